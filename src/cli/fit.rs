@@ -1,0 +1,34 @@
+//! `quakeblock fit`.
+
+use std::path::PathBuf;
+
+use super::output::account;
+use crate::table::write::pending::check_writable;
+use crate::{FitSettings, Result, Table};
+
+/// Fit a stochastic block model to a table of edges
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Example:\n  quakeblock fit edges.parquet --model sbmiv --restarts 10 --seed 1 -o fit"
+)]
+pub(super) struct Fit {
+    /// A table of `source`, `target` and, optionally, `weight`: Parquet, Arrow or CSV
+    #[arg(default_value = "-")]
+    edges: PathBuf,
+    /// The folder for the tables
+    #[arg(long, short, value_name = "FOLDER")]
+    output: PathBuf,
+    #[command(flatten)]
+    settings: FitSettings,
+}
+
+impl Fit {
+    pub fn run(self) -> Result<()> {
+        self.settings.check()?;
+        check_writable(&self.output)?;
+        let mut fit = crate::fit(Table::open(&self.edges)?, &self.settings)?;
+        account(&fit.save(&self.output)?);
+        Ok(())
+    }
+}

@@ -1,0 +1,98 @@
+//! The command line: flags become settings, one library call runs, and errors become exit codes.
+
+mod compare;
+mod complete;
+mod fit;
+mod grid;
+mod ingest;
+mod network;
+mod output;
+mod preview;
+mod run;
+mod simulate;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, ErrorKind, Result, in_stage, within};
+use crate::progress;
+
+/// Earthquake networks and stochastic block models, from a catalogue to Parquet
+#[derive(Parser)]
+#[command(
+    name = "quakeblock",
+    version,
+    max_term_width = 100,
+    after_help = "Example:
+  quakeblock ingest *.catalog | quakeblock grid --region=-122/-114/32/37 |
+    quakeblock complete --mc 1.8 | quakeblock network | quakeblock fit -o fit"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print errors only
+    #[arg(long, short, global = true, help_heading = "General")]
+    quiet: bool,
+
+    /// How many threads to use, by default one for each core; results do not depend on it
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    threads: Option<usize>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Ingest(ingest::Ingest),
+    Grid(grid::Grid),
+    Complete(complete::Complete),
+    Network(network::Network),
+    Fit(fit::Fit),
+    Compare(compare::Compare),
+    Run(run::Run),
+    /// Make data whose truth is known
+    #[command(subcommand)]
+    Simulate(simulate::Simulate),
+}
+
+impl Cli {
+    fn run(self) -> Result<()> {
+        if !self.quiet {
+            progress::show();
+        }
+        if let Some(threads) = self.threads {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(within(
+                "--threads",
+                threads,
+                1..=1024,
+            )?);
+            pool.build_global()
+                .map_err(|cause| Error::usage(format!("--threads {threads}: {cause}")))?;
+        }
+        match self.command {
+            Command::Ingest(command) => in_stage("ingest", || command.run()),
+            Command::Grid(command) => in_stage("grid", || command.run()),
+            Command::Complete(command) => in_stage("complete", || command.run()),
+            Command::Network(command) => in_stage("network", || command.run()),
+            Command::Fit(command) => in_stage("fit", || command.run()),
+            Command::Compare(command) => in_stage("compare", || command.run()),
+            Command::Run(command) => in_stage("run", || command.run()),
+            Command::Simulate(command) => in_stage("simulate", || command.run()),
+        }
+    }
+}
+
+/// Runs the `quakeblock` command on this process's arguments.
+#[doc(hidden)]
+pub fn command_line() -> ExitCode {
+    let Err(error) = Cli::parse().run() else { return ExitCode::SUCCESS };
+    // The statuses of sysexits.h, but for usage, which keeps clap's 2.
+    let status = match error.kind() {
+        ErrorKind::ClosedPipe => return ExitCode::SUCCESS,
+        ErrorKind::Usage => 2,
+        ErrorKind::Data => 65,
+        ErrorKind::Io => 74,
+    };
+    progress::print_error(format_args!("error: {error}"));
+    ExitCode::from(status)
+}

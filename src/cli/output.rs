@@ -1,0 +1,94 @@
+//! Where a stage's table goes: a file, a pipe, or a terminal.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use super::preview::preview;
+use crate::error::{Error, Result};
+use crate::progress;
+use crate::table::Table;
+use crate::table::provenance::Provenance;
+use crate::table::write::{Format, Sink};
+
+const STANDARD_OUTPUT: &str = "standard output";
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum To {
+    Arrow,
+    Csv,
+    Parquet,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// Write a .parquet, .arrow, .arrows or .csv file, not an Arrow stream on standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// The format, where no file ending gives it
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Option<To>,
+}
+
+impl Output {
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    fn format(&self) -> Result<Format> {
+        let asked = self.to.map(|to| match to {
+            To::Arrow => Format::ArrowStream,
+            To::Csv => Format::Csv,
+            To::Parquet => Format::Parquet,
+        });
+        match (self.file().map(Format::of), asked) {
+            (None, None) => Ok(Format::ArrowStream),
+            (Some(by_ending), None) => by_ending,
+            (Some(Ok(Format::ArrowFile)), Some(Format::ArrowStream)) => Ok(Format::ArrowFile),
+            (Some(Ok(by_ending)), Some(asked)) if by_ending != asked => {
+                Err(Error::usage("--to and the ending of --output name different formats"))
+            }
+            (_, Some(asked)) => Ok(asked),
+        }
+    }
+
+    /// Runs a stage and writes its table. The flags are checked before any input is read.
+    pub fn write(
+        &self,
+        side_file: Option<&Path>,
+        stage: impl FnOnce() -> Result<Table>,
+    ) -> Result<()> {
+        let format = self.format()?;
+        if let Some((main, side)) = self.file().zip(side_file)
+            && std::path::absolute(main).ok() == std::path::absolute(side).ok()
+        {
+            return Err(Error::usage(format!("{} is named for two outputs", main.display())));
+        }
+        let table = stage()?;
+        let provenance = match self.file() {
+            Some(path) => Sink::create(path, format, table.schema())?.drain(table)?,
+            None if format != Format::Csv && io::stdout().is_terminal() => {
+                let (text, provenance) = preview(table)?;
+                print(&text)?;
+                provenance
+            }
+            None => {
+                Sink::new(STANDARD_OUTPUT, io::stdout(), format, table.schema())?.drain(table)?
+            }
+        };
+        account(&provenance);
+        Ok(())
+    }
+}
+
+/// Prints the line of the stage that has just ended.
+pub(super) fn account(provenance: &Provenance) {
+    provenance.stages.last().into_iter().for_each(progress::say);
+}
+
+pub(super) fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout();
+    let written = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+    written.map_err(|cause| Error::writing(STANDARD_OUTPUT, &cause))
+}

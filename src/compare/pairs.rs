@@ -1,0 +1,116 @@
+//! The table of scores between every two of some labelled partitions.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use arrow::array::RecordBatch;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::scores::Contingency;
+use crate::error::{Error, Result};
+use crate::seismic::lattice::Lattice;
+use crate::table::build::{batch, counts, integers, numbers, texts};
+use crate::table::vertex_ids::VertexId;
+
+/// What a free energy was computed on. Two can be subtracted only if this is the same.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Basis {
+    pub likelihood: String,
+    /// Of the vertices, the edges, and the weights if the likelihood sees them.
+    pub network_sha256: String,
+}
+
+/// One restart of a fit, or a partition from elsewhere.
+#[derive(Debug, Clone)]
+pub(crate) struct Labelling {
+    pub name: String,
+    pub run: Option<i64>,
+    /// Sorted. The other lists follow it.
+    pub vertices: Arc<[VertexId<'static>]>,
+    pub clusters: Vec<u32>,
+    /// If the model tells relevant from irrelevant.
+    pub relevant: Option<Vec<bool>>,
+    pub free_energy: Option<(f64, Basis)>,
+    pub lattice: Option<Lattice>,
+}
+
+pub(crate) struct Comparison<'a> {
+    pub left: &'a Labelling,
+    pub right: &'a Labelling,
+    pub nmi: f64,
+    pub nmi_relevance: Option<f64>,
+    pub ari: f64,
+    pub delta_free_energy: Option<f64>,
+    pub vertices: usize,
+}
+
+/// The indices, left and right, of the vertices that both have.
+fn shared(left: &[VertexId], right: &[VertexId]) -> Vec<(usize, usize)> {
+    let (mut i, mut j, mut both) = (0, 0, Vec::new());
+    while i < left.len() && j < right.len() {
+        let order = left[i].cmp(&right[j]);
+        if order == Ordering::Equal {
+            both.push((i, j));
+        }
+        i += usize::from(order.is_le());
+        j += usize::from(order.is_ge());
+    }
+    both
+}
+
+impl<'a> Comparison<'a> {
+    fn new(left: &'a Labelling, right: &'a Labelling) -> Result<Self> {
+        let names = format!("{} and {}", left.name, right.name);
+        if left
+            .lattice
+            .zip(right.lattice)
+            .is_some_and(|(left, right)| !left.numbers_cells_like(&right))
+        {
+            return Err(Error::data(format!(
+                "{names} lie on different grids, where one cell number means different places; \
+                 use the same --region, --cell-km and --standard-parallel for both"
+            )));
+        }
+        let both = shared(&left.vertices, &right.vertices);
+        if both.is_empty() {
+            return Err(Error::data(format!("{names} have no vertex in common")));
+        }
+        let clusters =
+            Contingency::new(both.iter().map(|&(i, j)| (left.clusters[i], right.clusters[j])));
+        let nmi_relevance =
+            left.relevant.as_ref().zip(right.relevant.as_ref()).map(|(left, right)| {
+                Contingency::new(both.iter().map(|&(i, j)| (left[i].into(), right[j].into()))).nmi()
+            });
+        let delta_free_energy = match (&left.free_energy, &right.free_energy) {
+            (Some(left), Some(right)) if left.1 == right.1 => Some(right.0 - left.0),
+            _ => None,
+        };
+        let (nmi, ari, vertices) = (clusters.nmi(), clusters.ari(), both.len());
+        Ok(Self { left, right, nmi, nmi_relevance, ari, delta_free_energy, vertices })
+    }
+}
+
+/// Each pair once, the earlier on the left.
+pub(crate) fn all_pairs(labellings: &[Labelling]) -> Result<Vec<Comparison<'_>>> {
+    let pairs: Vec<_> = (0..labellings.len())
+        .flat_map(|i| (i + 1..labellings.len()).map(move |j| (i, j)))
+        .collect();
+    let compared: Vec<_> =
+        pairs.par_iter().map(|&(i, j)| Comparison::new(&labellings[i], &labellings[j])).collect();
+    compared.into_iter().collect()
+}
+
+pub(crate) fn table(pairs: &[Comparison]) -> RecordBatch {
+    batch([
+        ("left", texts(pairs.iter().map(|pair| pair.left.name.as_str()))),
+        ("right", texts(pairs.iter().map(|pair| pair.right.name.as_str()))),
+        ("left_run", integers(pairs.iter().map(|pair| pair.left.run))),
+        ("right_run", integers(pairs.iter().map(|pair| pair.right.run))),
+        ("nmi", numbers(pairs.iter().map(|pair| pair.nmi))),
+        ("nmi_relevance", numbers(pairs.iter().map(|pair| pair.nmi_relevance))),
+        ("ari", numbers(pairs.iter().map(|pair| pair.ari))),
+        ("delta_free_energy", numbers(pairs.iter().map(|pair| pair.delta_free_energy))),
+        ("vertices", counts(pairs.iter().map(|pair| pair.vertices))),
+    ])
+}

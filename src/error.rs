@@ -1,0 +1,121 @@
+//! The one error type, whose kind decides the command's exit status.
+
+use std::fmt::{self, Display};
+use std::io;
+use std::ops::RangeInclusive;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, in the terms that a caller can act on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The settings are invalid.
+    Usage,
+    /// The input is damaged, incomplete or empty.
+    Data,
+    /// Reading or writing failed.
+    Io,
+    /// Whatever was reading the output has stopped.
+    ClosedPipe,
+}
+
+/// An error whose message names the stage, the place and, where there is one, the remedy.
+#[derive(Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    stage: Option<String>,
+    message: String,
+}
+
+impl Error {
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, stage: None, message: message.into() }
+    }
+
+    pub(crate) fn usage(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Usage, message)
+    }
+
+    pub(crate) fn data(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Data, message)
+    }
+
+    /// Decoders report damage through `io::Error` too, and that is the data's fault.
+    pub(crate) fn reading(name: impl Display, cause: &io::Error) -> Self {
+        match cause.kind() {
+            io::ErrorKind::InvalidData => Self::data(format!("{name}: {cause}")),
+            _ => Self::new(ErrorKind::Io, format!("cannot read {name}: {cause}")),
+        }
+    }
+
+    pub(crate) fn writing(name: impl Display, cause: &io::Error) -> Self {
+        let kind = match cause.kind() {
+            io::ErrorKind::BrokenPipe => ErrorKind::ClosedPipe,
+            _ => ErrorKind::Io,
+        };
+        Self::new(kind, format!("cannot write {name}: {cause}"))
+    }
+
+    /// Names the stage that failed, unless one further upstream is named already.
+    pub(crate) fn in_stage(mut self, stage: &str) -> Self {
+        self.stage.get_or_insert_with(|| stage.to_owned());
+        self
+    }
+
+    /// Restates a message about flags in terms of a pipeline's keys.
+    pub(crate) fn in_toml(mut self, section: &str) -> Self {
+        let as_key = |word: &str| match word.strip_prefix("--") {
+            Some(flag) => format!("`{}`", flag.replace('-', "_")),
+            None => word.to_owned(),
+        };
+        self.message = self.message.split(' ').map(as_key).collect::<Vec<_>>().join(" ");
+        self.about(format!("[{section}]"))
+    }
+
+    /// Says which file or setting the message is about.
+    pub(crate) fn about(mut self, subject: impl Display) -> Self {
+        self.message = format!("{subject}: {}", self.message);
+        self
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.stage {
+            Some(stage) => write!(f, "{stage}: {}", self.message),
+            None => f.write_str(&self.message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Arrow's kernels fail only on data that outgrows its types, such as 2 GiB of text in a column.
+pub(crate) fn unfit(cause: impl Display) -> Error {
+    Error::data(format!("the table does not fit Arrow's types: {cause}"))
+}
+
+/// Refuses a setting outside its range, and NaN.
+pub(crate) fn within<T: PartialOrd + fmt::Debug>(
+    flag: &str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<T> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let (least, most) = range.into_inner();
+    Err(Error::usage(format!("{flag} must lie between {least:?} and {most:?}, not {value:?}")))
+}
+
+/// Runs a stage, naming it in any error.
+pub(crate) fn in_stage<T>(stage: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    work().map_err(|error| error.in_stage(stage))
+}

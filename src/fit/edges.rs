@@ -1,0 +1,126 @@
+//! Reading any table of edges into a graph.
+
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use super::settings::FitSettings;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::table::bad_rows::BadRows;
+use crate::table::column::Column;
+use crate::table::provenance::{StageRecord, hex};
+use crate::table::vertex_ids::{Numbering, VertexId};
+use crate::table::{Ending, Table, names};
+
+/// A graph with the table's own names for its vertices, in order.
+pub(super) struct NamedGraph {
+    pub graph: Graph,
+    pub vertices: Vec<VertexId<'static>>,
+}
+
+/// Accounts for the rows in `record`, and returns what is left of the table's ending.
+pub(super) fn read(
+    mut table: Table,
+    settings: &FitSettings,
+    record: &mut StageRecord,
+) -> Result<(NamedGraph, Ending)> {
+    let name = table.name().to_owned();
+    let mut bad_rows = BadRows::new(settings.skip_bad_rows, settings.bad_rows.as_deref())?;
+    let mut numbering = Numbering::default();
+    let mut edges = read_edges(&mut table, &mut numbering, &mut bad_rows, record)?;
+    let mut ending = record.absorb(table.finish()?);
+    if let Some(path) = &settings.vertices {
+        let added = read_vertices(path, &mut numbering, &mut bad_rows, record)?;
+        record.notes.push(format!("vertices added without edges: {added}"));
+    }
+    ending.attachments.extend(bad_rows.finish(record)?);
+
+    let (vertices, places) = numbering.sorted();
+    if vertices.is_empty() {
+        return Err(Error::data(format!("{name} holds no edges: {}", record.account())));
+    }
+    for edge in &mut edges {
+        (edge.0, edge.1) = (places[edge.0 as usize], places[edge.1 as usize]);
+    }
+    let build = if settings.undirected { Graph::undirected } else { Graph::directed };
+    let graph = build(vertices.len(), &edges).map_err(|error| error.about(&name))?;
+    Ok((NamedGraph { graph, vertices }, ending))
+}
+
+fn read_edges(
+    table: &mut Table,
+    numbering: &mut Numbering,
+    bad_rows: &mut BadRows,
+    record: &mut StageRecord,
+) -> Result<Vec<(u32, u32, u32)>> {
+    let (name, schema) = (table.name().to_owned(), table.schema().clone());
+    let (source, target) =
+        (names::SOURCE.require(&name, &schema)?, names::TARGET.require(&name, &schema)?);
+    let weight = names::WEIGHT.find(&name, &schema)?;
+    if weight.is_none() && schema.fields().len() > 2 {
+        record
+            .notes
+            .push(format!("none of {} is `weight`, so each row counts 1", names::listed(&schema)));
+    }
+    let mut edges = Vec::new();
+    while let Some(batch) = table.next_batch()? {
+        let (sources, targets) =
+            (Column::of(&name, &batch, source)?, Column::of(&name, &batch, target)?);
+        let weights = Column::of(&name, &batch, weight)?;
+        let bad = batch.sift(|row| {
+            let ends = [VertexId::read(&sources, row)?, VertexId::read(&targets, row)?];
+            let weight = weight.map_or(Ok(1), |_| weights.whole(row, 0..=u32::MAX.into()))?;
+            match ends.map(|end| numbering.number(end)) {
+                [source, target] if source == target => record.rows.discard(1, "loops"),
+                _ if weight == 0 => record.rows.discard(1, "zero weight"),
+                [source, target] => edges.push((source, target, weight as u32)),
+            }
+            Ok(())
+        });
+        bad_rows.report(&name, &bad)?;
+    }
+    record.rows.keep(edges.len() as u64);
+    Ok(edges)
+}
+
+/// Returns how many of the vertices are new.
+fn read_vertices(
+    path: &Path,
+    numbering: &mut Numbering,
+    bad_rows: &mut BadRows,
+    record: &mut StageRecord,
+) -> Result<usize> {
+    let mut table = Table::open(path)?;
+    let (name, before) = (table.name().to_owned(), numbering.len());
+    let vertex = names::VERTEX.require(&name, table.schema())?;
+    while let Some(batch) = table.next_batch()? {
+        let ids = Column::of(&name, &batch, vertex)?;
+        let bad = batch.sift(|row| {
+            numbering.number(VertexId::read(&ids, row)?);
+            Ok(())
+        });
+        bad_rows.report(&name, &bad)?;
+    }
+    record.absorb(table.finish()?);
+    Ok(numbering.len() - before)
+}
+
+impl NamedGraph {
+    /// The same for the same network, however its table was ordered or stored.
+    pub fn fingerprint(&self, with_weights: bool) -> String {
+        let mut digest = Sha256::new();
+        digest.update([u8::from(self.graph.is_directed())]);
+        digest.update((self.vertices.len() as u64).to_le_bytes());
+        for vertex in &self.vertices {
+            let id = vertex.to_string();
+            digest.update((id.len() as u64).to_le_bytes());
+            digest.update(id);
+        }
+        for (source, target, weight) in self.graph.edges() {
+            let edge = [source as u32, target as u32, if with_weights { weight } else { 1 }];
+            digest.update(edge.map(u32::to_le_bytes).as_flattened());
+        }
+        hex(&digest.finalize())
+    }
+}

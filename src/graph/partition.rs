@@ -1,0 +1,53 @@
+//! Hard partitions: one cluster for each vertex.
+
+use super::Graph;
+
+/// A partition whose clusters are numbered `0..clusters`, none of them empty.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Partition {
+    labels: Vec<u32>,
+    sizes: Vec<usize>,
+}
+
+impl Partition {
+    /// Closes any gaps in the numbering, keeping the order of the labels.
+    pub fn new(mut labels: Vec<u32>) -> Self {
+        let slots = labels.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut counts = vec![0; slots];
+        for &label in &labels {
+            counts[label as usize] += 1;
+        }
+        let mut sizes = Vec::new();
+        let mut numbers = vec![0; slots];
+        for (slot, &count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
+            numbers[slot] = sizes.len() as u32;
+            sizes.push(count);
+        }
+        for label in &mut labels {
+            *label = numbers[*label as usize];
+        }
+        Self { labels, sizes }
+    }
+
+    pub fn labels(&self) -> &[u32] {
+        &self.labels
+    }
+
+    pub fn sizes(&self) -> &[usize] {
+        &self.sizes
+    }
+
+    pub fn clusters(&self) -> usize {
+        self.sizes.len()
+    }
+
+    /// The mean strength of each cluster's vertices.
+    pub fn activity(&self, graph: &Graph) -> Vec<f64> {
+        let mut totals = vec![0; self.clusters()];
+        for (vertex, &label) in self.labels.iter().enumerate() {
+            totals[label as usize] += graph.strength(vertex);
+        }
+        let per_vertex = |(&total, &size): (&u64, &usize)| total as f64 / size as f64;
+        totals.iter().zip(&self.sizes).map(per_vertex).collect()
+    }
+}

@@ -1,0 +1,63 @@
+//! Earthquake networks and stochastic block models, from a catalogue to Parquet.
+//!
+//! Each stage is a function from a [`Table`] and its settings to the next table, and is the same
+//! code that the `quakeblock` command runs. No Arrow type appears in the interface, so it is tied
+//! to no version of Arrow; tables come and go as files or IPC streams.
+//!
+//! ```
+//! use quakeblock::{
+//!     CompleteSettings, FitSettings, GridSettings, Mc, NetworkSettings, SimulateCatalogueSettings,
+//! };
+//!
+//! let mut simulate = SimulateCatalogueSettings::default();
+//! simulate.events = 4_000;
+//! let mut grid = GridSettings::default();
+//! grid.region = Some("-122/-114/32/37".parse()?);
+//! grid.cell_km = 25.0;
+//! let mut complete = CompleteSettings::default();
+//! complete.mc = Some(Mc::Given(1.5));
+//!
+//! let events = quakeblock::simulate_catalogue(&simulate)?;
+//! let events = quakeblock::grid(events, &grid)?;
+//! let events = quakeblock::complete(events, &complete)?;
+//! let network = quakeblock::network(events, &NetworkSettings::default())?;
+//! let mut fit = quakeblock::fit(network.edges(), &FitSettings::default())?;
+//! assert!(fit.clustering().cluster_count() > 1);
+//!
+//! let folder = tempfile::tempdir()?;
+//! print!("{}", fit.save(&folder)?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod catalogue;
+mod cli;
+mod compare;
+mod error;
+mod fit;
+mod graph;
+mod model;
+mod pipeline;
+mod progress;
+mod random;
+mod search;
+mod seismic;
+mod table;
+
+pub use catalogue::ingest::{IngestSettings, ingest};
+pub use catalogue::simulate::{SimulateCatalogueSettings, simulate_catalogue};
+pub use cli::command_line;
+pub use compare::{CompareSettings, compare};
+pub use error::{Error, ErrorKind, Result};
+pub use fit::clustering::{Clustering, fit_graph};
+pub use fit::settings::{FitSettings, Method, Model};
+pub use fit::{Fit, fit};
+pub use graph::Graph;
+pub use pipeline::Run;
+pub use pipeline::file::Pipeline;
+pub use seismic::complete::{CompleteSettings, Mc, complete};
+pub use seismic::grid::{GridSettings, grid};
+pub use seismic::network::{Network, NetworkSettings, network};
+pub use seismic::region::Region;
+pub use table::Table;
+pub use table::provenance::Provenance;
+pub use table::time::Time;

@@ -1,0 +1,5 @@
+//! The `quakeblock` command.
+
+fn main() -> std::process::ExitCode {
+    quakeblock::command_line()
+}

@@ -1,0 +1,62 @@
+//! Counts on edges: Poisson, with a Gamma prior on each block's rate.
+
+use libm::lgamma;
+use statrs::function::gamma::digamma;
+
+use super::tabulated::{Ln, LnGamma, NLnN};
+use super::{Estimate, Likelihood, PairScore};
+
+pub(crate) struct Poisson {
+    shape: f64,
+    rate: f64,
+    normaliser: f64,
+    ln_exposure: Ln,
+    ln_gamma_count: LnGamma,
+    n_ln_n: NLnN,
+}
+
+impl Poisson {
+    pub fn new(shape: f64, rate: f64) -> Self {
+        Self {
+            shape,
+            rate,
+            normaliser: lgamma(shape) - shape * rate.ln(),
+            ln_exposure: Ln::new(rate),
+            ln_gamma_count: LnGamma::new(shape),
+            n_ln_n: NLnN::new(),
+        }
+    }
+}
+
+impl Likelihood for Poisson {
+    fn cost(&self, count: f64, pairs: f64) -> f64 {
+        let shape = count + self.shape;
+        shape * (pairs + self.rate).ln() - lgamma(shape) + self.normaliser
+    }
+
+    #[inline]
+    fn whole_cost(&self, count: i64, pairs: i64) -> f64 {
+        (count as f64 + self.shape) * self.ln_exposure.of(pairs) - self.ln_gamma_count.of(count)
+            + self.normaliser
+    }
+
+    fn expected(&self, count: f64, pairs: f64) -> PairScore {
+        let (shape, rate) = (count + self.shape, pairs + self.rate);
+        PairScore { per_edge: digamma(shape) - rate.ln(), per_pair: shape / rate }
+    }
+
+    #[inline]
+    fn at_mean(&self, count: f64, pairs: f64) -> PairScore {
+        let mean = (count + self.shape) / (pairs + self.rate);
+        PairScore { per_edge: mean.ln(), per_pair: mean }
+    }
+
+    #[inline]
+    fn least_cost(&self, count: i64, pairs: i64) -> f64 {
+        count as f64 * (1.0 + self.ln_exposure.of(pairs)) - self.n_ln_n.of(count)
+    }
+
+    fn estimate(&self, count: f64, pairs: f64) -> Estimate {
+        Estimate::gamma(count + self.shape, pairs + self.rate)
+    }
+}

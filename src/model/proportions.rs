@@ -1,0 +1,39 @@
+//! The symmetric Dirichlet prior on the clusters' proportions.
+
+use libm::lgamma;
+use statrs::function::gamma::digamma;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Proportions {
+    pub concentration: f64,
+}
+
+impl Proportions {
+    /// Minus the log probability of one labelling with these cluster sizes.
+    pub fn cost(&self, sizes: &[f64]) -> f64 {
+        let of_sizes: f64 = sizes.iter().map(|&size| self.size_cost(size)).sum();
+        of_sizes + self.number_cost(sizes.len(), sizes.iter().sum())
+    }
+
+    /// One cluster's part of [`Proportions::cost`], 0 if it is empty.
+    pub fn size_cost(&self, size: f64) -> f64 {
+        lgamma(self.concentration) - lgamma(size + self.concentration)
+    }
+
+    /// The change in [`Proportions::size_cost`] when a cluster gains a vertex.
+    #[inline]
+    pub fn growth_cost(&self, size: i64) -> f64 {
+        -(size as f64 + self.concentration).ln()
+    }
+
+    /// The part of [`Proportions::cost`] that depends only on how many clusters there are.
+    pub fn number_cost(&self, clusters: usize, vertices: f64) -> f64 {
+        let total = clusters as f64 * self.concentration;
+        lgamma(vertices + total) - lgamma(total)
+    }
+
+    /// The posterior mean of a cluster's log proportion, up to a term that all clusters share.
+    pub fn expected_ln(&self, size: f64) -> f64 {
+        digamma(size + self.concentration)
+    }
+}

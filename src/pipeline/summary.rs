@@ -1,0 +1,104 @@
+//! A run in a screenful of text.
+
+use std::cmp::Reverse;
+use std::path::Path;
+
+use crate::catalogue::simulate::is_simulated;
+use crate::compare::pairs::{self, Comparison};
+use crate::error::Result;
+use crate::fit::Fit;
+use crate::table::provenance::Provenance;
+use crate::table::text_table::text_table;
+
+const CLUSTERS_SHOWN: usize = 8;
+
+pub(super) fn write(
+    network: &Provenance,
+    fits: &[(&str, Fit)],
+    between: &[Comparison],
+    out: &Path,
+) -> Result<String> {
+    let mut parts = Vec::new();
+    if is_simulated(network) {
+        parts.push("This catalogue is simulated: none of its earthquakes happened.".to_owned());
+    }
+    if let (Some(record), Some((_, fit))) = (network.last("network"), fits.first()) {
+        parts.push(format!(
+            "{} events make a network of {} cells and {} edges.",
+            record.rows.read,
+            fit.graph.vertex_count(),
+            fit.graph.edge_count()
+        ));
+    }
+    let header = [
+        "fit",
+        "model",
+        "free energy",
+        "clusters",
+        "irrelevant cells",
+        "restarts",
+        "their mean NMI",
+    ];
+    parts.push(text_table(
+        header,
+        fits.iter().map(|(name, fit)| fit_row(name, fit)).collect::<Result<Vec<_>>>()?,
+    ));
+    if let Some((name, fit)) = fits.first() {
+        let header =
+            ["cluster", "cells", "steps per cell", "busiest cell", "latitude", "longitude"];
+        parts.push(format!(
+            "The busiest clusters of {name}:\n{}",
+            text_table(header, cluster_rows(fit))
+        ));
+    }
+    if !between.is_empty() {
+        let row = |pair: &Comparison| {
+            vec![
+                pair.left.name.clone(),
+                pair.right.name.clone(),
+                format!("{:.3}", pair.nmi),
+                format!("{:.3}", pair.ari),
+            ]
+        };
+        parts.push(text_table(["fit", "against", "NMI", "adjusted Rand"], between.iter().map(row)));
+    }
+    parts.push(format!("The tables are in {}.\n", out.join("current").display()));
+    Ok(parts.join("\n\n"))
+}
+
+fn fit_row(name: &str, fit: &Fit) -> Result<Vec<String>> {
+    let (best, labellings) = (fit.clustering().best(), fit.labellings());
+    let pairs = pairs::all_pairs(&labellings)?;
+    let mean_nmi = pairs.iter().map(|pair| pair.nmi).sum::<f64>() / pairs.len() as f64;
+    let or_dash = |applies: bool, text: String| if applies { text } else { "-".to_owned() };
+    Ok(vec![
+        name.to_owned(),
+        fit.plan.model.name().to_owned(),
+        format!("{:.1}", best.free_energy),
+        best.clusters.to_string(),
+        or_dash(fit.clustering().levels.is_some(), best.irrelevant().to_string()),
+        labellings.len().to_string(),
+        or_dash(!pairs.is_empty(), format!("{mean_nmi:.3}")),
+    ])
+}
+
+fn cluster_rows(fit: &Fit) -> Vec<Vec<String>> {
+    let labels = fit.clustering().labels();
+    let row = |cluster: u32| {
+        let members: Vec<usize> =
+            (0..labels.len()).filter(|&vertex| labels[vertex] == cluster).collect();
+        let busiest = &fit.vertices
+            [*members.iter().min_by_key(|&&vertex| Reverse(fit.graph.strength(vertex)))?];
+        let steps: u64 = members.iter().map(|&vertex| fit.graph.strength(vertex)).sum();
+        let (latitude, longitude) = fit.lattice?.centre(busiest.integer()?);
+        Some(vec![
+            cluster.to_string(),
+            members.len().to_string(),
+            format!("{:.0}", steps as f64 / members.len() as f64),
+            busiest.to_string(),
+            format!("{latitude:.2}"),
+            format!("{longitude:.2}"),
+        ])
+    };
+    (1..=CLUSTERS_SHOWN as u32).filter_map(row).collect()
+}

@@ -1,0 +1,42 @@
+//! The seeded generator behind everything random.
+
+use rand::SeedableRng;
+
+use crate::error::{Result, within};
+
+/// A named algorithm, because the `rand` crate's default ones may change between versions.
+pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+pub(crate) const DEFAULT_SEED: u64 = 1;
+
+/// Seeds are written to tables, whose integers are signed.
+pub(crate) fn check_seed(seed: u64) -> Result<()> {
+    within("--seed", seed, 0..=i64::MAX as u64).map(drop)
+}
+
+pub(crate) fn seeded(seed: u64) -> Random {
+    Random::seed_from_u64(seed)
+}
+
+/// Streams that never overlap. The n-th does not depend on how many are taken.
+pub(crate) fn streams(seed: u64) -> impl Iterator<Item = Random> {
+    std::iter::successors(Some(seeded(seed)), |previous| {
+        let mut next = previous.clone();
+        next.jump();
+        Some(next)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+
+    #[test]
+    fn the_first_stream_is_xoshiro_seeded_by_splitmix() {
+        let firsts: Vec<u64> = streams(1).take(2).map(|mut stream| stream.next_u64()).collect();
+        assert_eq!(firsts[0], 14_971_601_782_005_023_387);
+        assert_ne!(firsts[0], firsts[1]);
+    }
+}

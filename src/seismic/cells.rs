@@ -1,0 +1,86 @@
+//! Running summaries of the events in each cell.
+
+use std::collections::BTreeMap;
+
+use arrow::array::RecordBatch;
+
+use super::events::Events;
+use super::lattice::Lattice;
+use crate::table::build::{batch, integers, numbers, times};
+
+#[derive(Default)]
+struct Summary {
+    count: u64,
+    sum: f64,
+    range: Option<(f64, f64)>,
+}
+
+impl Summary {
+    fn add(&mut self, value: Option<f64>) {
+        let Some(value) = value else { return };
+        self.count += 1;
+        self.sum += value;
+        let (least, most) = self.range.unwrap_or((value, value));
+        self.range = Some((least.min(value), most.max(value)));
+    }
+
+    fn least(&self) -> Option<f64> {
+        self.range.map(|range| range.0)
+    }
+
+    fn mean(&self) -> Option<f64> {
+        self.range.map(|_| self.sum / self.count as f64)
+    }
+
+    fn most(&self) -> Option<f64> {
+        self.range.map(|range| range.1)
+    }
+}
+
+#[derive(Default)]
+struct Cell {
+    events: i64,
+    self_transitions: i64,
+    depth: Summary,
+    magnitude: Summary,
+    first_time: i64,
+    last_time: i64,
+}
+
+#[derive(Default)]
+pub(super) struct Cells(BTreeMap<i64, Cell>);
+
+impl Cells {
+    /// Events must come in order of time.
+    pub fn add(&mut self, cell: i64, events: &Events, row: usize, follows_itself: bool) {
+        let time = events.times[row];
+        let cell =
+            self.0.entry(cell).or_insert_with(|| Cell { first_time: time, ..Cell::default() });
+        cell.events += 1;
+        cell.self_transitions += i64::from(follows_itself);
+        cell.depth.add(events.depth_km(row));
+        cell.magnitude.add(events.magnitude(row));
+        cell.last_time = time;
+    }
+
+    /// Has centres and outlines if the grid is known.
+    pub fn table(&self, lattice: Option<Lattice>) -> RecordBatch {
+        let ids: Vec<i64> = self.0.keys().copied().collect();
+        let cells = || self.0.values();
+        let summaries = [
+            ("vertex", integers(ids.iter().copied())),
+            ("events", integers(cells().map(|cell| cell.events))),
+            ("self_transitions", integers(cells().map(|cell| cell.self_transitions))),
+            ("min_depth_km", numbers(cells().map(|cell| cell.depth.least()))),
+            ("mean_depth_km", numbers(cells().map(|cell| cell.depth.mean()))),
+            ("max_depth_km", numbers(cells().map(|cell| cell.depth.most()))),
+            ("min_magnitude", numbers(cells().map(|cell| cell.magnitude.least()))),
+            ("mean_magnitude", numbers(cells().map(|cell| cell.magnitude.mean()))),
+            ("max_magnitude", numbers(cells().map(|cell| cell.magnitude.most()))),
+            ("first_time", times(cells().map(|cell| cell.first_time))),
+            ("last_time", times(cells().map(|cell| cell.last_time))),
+        ];
+        let places = lattice.and_then(|lattice| lattice.describe(&ids));
+        batch(summaries.into_iter().chain(places.into_iter().flatten()))
+    }
+}

@@ -1,0 +1,95 @@
+//! Event types in QuakeML's words, whatever the agency wrote.
+
+use std::borrow::Cow;
+
+/// The codes of the Californian networks and ComCat's stray spellings.
+const SYNONYMS: [(&[&str], &str); 15] = [
+    (&["eq", "le", "re", "ts", "lp"], "earthquake"),
+    (&["qb", "quarry"], "quarry blast"),
+    (&["ex"], "chemical explosion"),
+    (&["sh"], "controlled explosion"),
+    (&["nt"], "nuclear explosion"),
+    (&["sn", "sonicboom"], "sonic boom"),
+    (&["th"], "thunder"),
+    (&["bc"], "building collapse"),
+    (&["ls"], "landslide"),
+    (&["rs", "rock slide"], "rockslide"),
+    (&["mi", "meteor"], "meteorite"),
+    (&["volcanic explosion"], "volcanic eruption"),
+    (&["ot", "other"], "other event"),
+    (&["uk", "unknown"], "not reported"),
+    (&["induced earthquake", "induced"], "induced or triggered event"),
+];
+
+/// The last word of each QuakeML type that is known not to be an earthquake.
+const NOT_EARTHQUAKES: [&str; 16] = [
+    "existing",
+    "explosion",
+    "blast",
+    "cut",
+    "levee",
+    "collapse",
+    "crash",
+    "boom",
+    "noise",
+    "thunder",
+    "avalanche",
+    "slide",
+    "landslide",
+    "rockslide",
+    "meteorite",
+    "eruption",
+];
+/// Those whose last word does not tell.
+const ALSO_NOT_EARTHQUAKES: [&str; 5] =
+    ["anthropogenic event", "atmospheric event", "hydroacoustic event", "ice quake", "duplicate"];
+
+/// An unknown type is kept in lower case; one without an ASCII letter or digit is no type.
+pub(crate) fn standard_name(written: &str) -> Option<Cow<'_, str>> {
+    if written == "earthquake" {
+        return Some(written.into());
+    }
+    let is_plain = written.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b' ');
+    let name: Cow<str> = match is_plain {
+        true => written.trim().into(),
+        false => {
+            written.trim().to_lowercase().replace('_', " ").replace(char::is_control, "").into()
+        }
+    };
+    match SYNONYMS.iter().find(|(codes, _)| codes.contains(&name.as_ref())) {
+        Some(&(_, standard)) => Some(standard.into()),
+        None => Some(name).filter(|name| name.bytes().any(|byte| byte.is_ascii_alphanumeric())),
+    }
+}
+
+/// Takes a standard name.
+pub(crate) fn may_be_earthquake(name: &str) -> bool {
+    let last_word = name.rsplit(' ').next().unwrap_or(name);
+    !NOT_EARTHQUAKES.contains(&last_word) && !ALSO_NOT_EARTHQUAKES.contains(&name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agencies_codes_are_translated_and_judged() {
+        for (written, name, kept) in [
+            ("le", "earthquake", true),
+            ("EQ", "earthquake", true),
+            ("uk", "not reported", true),
+            ("induced or triggered event", "induced or triggered event", true),
+            ("Volcano-Tectonic", "volcano-tectonic", true),
+            ("qb", "quarry blast", false),
+            ("Quarry_Blast", "quarry blast", false),
+            ("sn", "sonic boom", false),
+            ("nt", "nuclear explosion", false),
+            ("not existing", "not existing", false),
+            ("ice quake", "ice quake", false),
+        ] {
+            assert_eq!(standard_name(written).as_deref(), Some(name));
+            assert_eq!(may_be_earthquake(name), kept, "{name}");
+        }
+        assert_eq!(["\x1a", "ÿÿ", " "].map(standard_name), [None, None, None]);
+    }
+}

@@ -1,0 +1,11 @@
+//! From events to the earthquake network: the grid, completeness, and the steps between cells.
+
+mod cells;
+pub(crate) mod complete;
+pub(crate) mod event_columns;
+pub(crate) mod event_type;
+pub(crate) mod events;
+pub(crate) mod grid;
+pub(crate) mod lattice;
+pub(crate) mod network;
+pub(crate) mod region;

@@ -1,0 +1,170 @@
+//! Reading single values from a column of whatever type a file gave it.
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
+use arrow::array::{Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray};
+use arrow::compute::{CastOptions, cast_with_options};
+use arrow::datatypes::{DataType, TimeUnit};
+
+use super::Batch;
+use super::bad_rows::Fault;
+use super::names::quoted;
+use super::time::{DAY, SECOND, Time};
+use crate::error::{Error, Result};
+
+pub(crate) struct Column {
+    heading: String,
+    values: Values,
+}
+
+enum Values {
+    Text(StringArray),
+    Integers(Int64Array),
+    Numbers(Float64Array),
+    /// Ticks since 1970, and the microseconds in a tick as a fraction.
+    Times(Int64Array, (i64, i64)),
+    /// The table has no such column.
+    Absent,
+}
+
+impl Values {
+    fn new(array: &ArrayRef) -> Result<Self, arrow::error::ArrowError> {
+        let strict = CastOptions { safe: false, ..CastOptions::default() };
+        let cast = |array: &ArrayRef, to| cast_with_options(array, &to, &strict);
+        let integers = || cast(array, DataType::Int64).map(|array| array.as_primitive().clone());
+        Ok(match array.data_type() {
+            DataType::Float64 => Self::Numbers(array.as_primitive().clone()),
+            DataType::Timestamp(TimeUnit::Second, _) => Self::Times(integers()?, (SECOND, 1)),
+            DataType::Timestamp(TimeUnit::Millisecond, _) | DataType::Date64 => {
+                Self::Times(integers()?, (1000, 1))
+            }
+            DataType::Timestamp(TimeUnit::Microsecond, _) => Self::Times(integers()?, (1, 1)),
+            DataType::Timestamp(TimeUnit::Nanosecond, _) => Self::Times(integers()?, (1, 1000)),
+            DataType::Date32 => Self::Times(integers()?, (DAY, 1)),
+            kind if kind.is_integer() && *kind != DataType::UInt64 => Self::Integers(integers()?),
+            // By way of text, a 32-bit 1.8 becomes the 1.8 that was meant and not 1.79999995.
+            _ => Self::Text(cast(array, DataType::Utf8)?.as_string().clone()),
+        })
+    }
+}
+
+impl Column {
+    /// A column of a batch, or with no index one whose values are all missing.
+    pub fn of(table: &str, batch: &Batch, index: impl Into<Option<usize>>) -> Result<Self> {
+        let Some(index) = index.into() else {
+            return Ok(Self { heading: String::new(), values: Values::Absent });
+        };
+        let heading = batch.rows.schema_ref().field(index).name().clone();
+        let values = Values::new(batch.rows.column(index)).map_err(|cause| {
+            Error::data(format!("{table}: column {} cannot be read: {cause}", quoted(&heading)))
+        })?;
+        Ok(Self { heading, values })
+    }
+
+    pub fn fault(&self, reason: impl Into<String>) -> Fault {
+        Fault::in_field(&self.heading, reason)
+    }
+
+    pub fn required<T>(&self, value: Option<T>) -> Result<T, Fault> {
+        value.ok_or_else(|| self.fault("the value is missing"))
+    }
+
+    pub fn text(&self, row: usize) -> Option<Cow<'_, str>> {
+        match &self.values {
+            Values::Text(texts) if texts.is_valid(row) => {
+                Some(texts.value(row).trim()).filter(|text| !text.is_empty()).map(Cow::Borrowed)
+            }
+            Values::Integers(values) | Values::Times(values, _) if values.is_valid(row) => {
+                Some(values.value(row).to_string().into())
+            }
+            Values::Numbers(values) if values.is_valid(row) && !values.value(row).is_nan() => {
+                Some(values.value(row).to_string().into())
+            }
+            _ => None,
+        }
+    }
+
+    /// The value if the column's type is an integer, which spares a detour through text.
+    pub fn stored_integer(&self, row: usize) -> Option<i64> {
+        match &self.values {
+            Values::Integers(values) if values.is_valid(row) => Some(values.value(row)),
+            _ => None,
+        }
+    }
+
+    pub fn number(&self, row: usize) -> Result<Option<f64>, Fault> {
+        let number = match &self.values {
+            Values::Numbers(values) => values.is_valid(row).then(|| values.value(row)),
+            Values::Integers(_) => self.stored_integer(row).map(|value| value as f64),
+            Values::Times(..) => return Err(self.fault("it holds times, not numbers")),
+            Values::Text(_) | Values::Absent => match self.text(row) {
+                Some(text) => parse_number(&text).map_err(|reason| self.fault(reason))?,
+                None => None,
+            },
+        };
+        Ok(number.filter(|number| !number.is_nan()))
+    }
+
+    /// A whole number that must be there and in range.
+    pub fn whole(&self, row: usize, range: RangeInclusive<i64>) -> Result<i64, Fault> {
+        let exact = self.stored_integer(row).or_else(|| self.text(row)?.parse().ok());
+        let whole = match exact {
+            Some(whole) => whole,
+            None => {
+                let number = self.required(self.number(row)?)?;
+                let text = self.text(row).unwrap_or_default();
+                if text.ends_with(",000") {
+                    return Err(self.fault(format!(
+                        "the comma in {} may mark thousands or decimals; write plain digits",
+                        quoted(&text)
+                    )));
+                }
+                if number.fract() != 0.0 {
+                    return Err(self.fault(format!("{} is not a whole number", quoted(&text))));
+                }
+                number as i64
+            }
+        };
+        match whole {
+            _ if range.contains(&whole) => Ok(whole),
+            ..0 if *range.start() == 0 => Err(self.fault(format!("{whole} is negative"))),
+            _ => Err(self.fault(format!(
+                "{whole} lies outside {} to {}",
+                range.start(),
+                range.end()
+            ))),
+        }
+    }
+
+    pub fn flag(&self, row: usize) -> Result<bool, Fault> {
+        let text = self.required(self.text(row))?;
+        match text.to_ascii_lowercase().as_str() {
+            "true" | "1" => Ok(true),
+            "false" | "0" => Ok(false),
+            _ => Err(self.fault(format!("{} is neither true nor false", quoted(&text)))),
+        }
+    }
+
+    pub fn time(&self, row: usize) -> Result<Option<Time>, Fault> {
+        let time = match &self.values {
+            Values::Times(ticks, (times, per)) => ticks.is_valid(row).then(|| {
+                Time::from_micros(ticks.value(row).saturating_mul(*times).div_euclid(*per))
+            }),
+            _ => self.text(row).map(|text| Time::parse(&text)),
+        };
+        time.transpose().map_err(|reason| self.fault(reason))
+    }
+}
+
+/// A number with a decimal point or comma, or `None` for the usual spellings of a missing one.
+pub(crate) fn parse_number(text: &str) -> Result<Option<f64>, String> {
+    const MISSING: [&str; 4] = ["na", "n/a", "null", "none"];
+    let respelled = || text.replacen(',', ".", 1).replace('\u{2212}', "-").parse();
+    match text.parse::<f64>().or_else(|_| respelled()) {
+        Ok(number) if number.is_nan() => Ok(None),
+        Ok(number) => Ok(Some(number)),
+        Err(_) if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) => Ok(None),
+        Err(_) => Err(format!("{} is not a number", quoted(text))),
+    }
+}

@@ -1,0 +1,153 @@
+//! The bytes of a file or pipe, checksummed and, if they are gzipped, unpacked.
+
+use std::fs::File;
+use std::io::{self, BufReader, Chain, Cursor, IsTerminal, Read, Seek};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, Result};
+use crate::table::provenance::{InputRecord, hex};
+
+const STANDARD_INPUT: &str = "standard input";
+/// Enough to see past a catalogue's banner.
+const HEAD_BYTES: u64 = 4096;
+
+pub(crate) struct Input {
+    name: String,
+    content: Peeked<Content>,
+    /// A second handle, if the content is a regular file as it lies on disk.
+    file: Option<File>,
+}
+
+/// A reader whose first bytes can be looked at before they are read.
+type Peeked<R> = Chain<Cursor<Vec<u8>>, R>;
+
+fn peeked<R: Read>(mut reader: R, bytes: u64) -> io::Result<Peeked<R>> {
+    let mut head = Vec::new();
+    reader.by_ref().take(bytes).read_to_end(&mut head)?;
+    Ok(Cursor::new(head).chain(reader))
+}
+
+enum Content {
+    Plain(Peeked<Checksummed>),
+    Gzipped(Box<MultiGzDecoder<BufReader<Peeked<Checksummed>>>>),
+}
+
+impl Read for Content {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Plain(reader) => reader.read(buffer),
+            Self::Gzipped(reader) => {
+                reader.read(buffer).map_err(|cause| match cause.raw_os_error() {
+                    Some(_) => cause,
+                    None => io::Error::new(
+                        io::ErrorKind::InvalidData,
+                        format!(
+                            "the gzip data is cut short or damaged ({cause}); get the file again"
+                        ),
+                    ),
+                })
+            }
+        }
+    }
+}
+
+struct Checksummed {
+    reader: Box<dyn Read + Send>,
+    digest: Sha256,
+    bytes: u64,
+}
+
+impl Read for Checksummed {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.reader.read(buffer)?;
+        self.digest.update(&buffer[..length]);
+        self.bytes += length as u64;
+        Ok(length)
+    }
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            if io::stdin().is_terminal() {
+                return Err(Error::usage("there is no input: name a file, or pipe one in"));
+            }
+            return Self::from_reader(STANDARD_INPUT, io::stdin());
+        }
+        let name = path.display().to_string();
+        let failed = |cause| Error::reading(&name, &cause);
+        let file = File::open(path).map_err(failed)?;
+        let is_regular = file.metadata().map_err(failed)?.is_file();
+        let mut input = Self::from_reader(&name, file.try_clone().map_err(failed)?)?;
+        if is_regular && matches!(input.content.get_ref().1, Content::Plain(_)) {
+            input.file = Some(file);
+        }
+        Ok(input)
+    }
+
+    pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Result<Self> {
+        let failed = |cause| Error::reading(name, &cause);
+        let raw = Checksummed { reader: Box::new(reader), digest: Sha256::new(), bytes: 0 };
+        let raw = peeked(raw, 2).map_err(failed)?;
+        let content = match raw.get_ref().0.get_ref().as_slice() {
+            [0x1f, 0x8b] => Content::Gzipped(Box::new(MultiGzDecoder::new(BufReader::new(raw)))),
+            _ => Content::Plain(raw),
+        };
+        let content = peeked(content, HEAD_BYTES).map_err(failed)?;
+        Ok(Self { name: name.to_owned(), content, file: None })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn is_standard_input(&self) -> bool {
+        self.name == STANDARD_INPUT
+    }
+
+    /// The first bytes of the content.
+    pub fn head(&self) -> &[u8] {
+        self.content.get_ref().0.get_ref()
+    }
+
+    /// The size and checksum of the bytes as stored. Reads whatever is left.
+    pub fn finish(mut self) -> Result<InputRecord> {
+        io::copy(&mut self.content, &mut io::sink())
+            .map_err(|cause| Error::reading(&self.name, &cause))?;
+        let (_, raw) = match self.content.into_inner().1 {
+            Content::Plain(raw) => raw.into_inner(),
+            Content::Gzipped(decoder) => decoder.into_inner().into_inner().into_inner(),
+        };
+        Ok(InputRecord { path: self.name, bytes: raw.bytes, sha256: hex(&raw.digest.finalize()) })
+    }
+
+    /// The content as a file, for formats that are read from the end. A pipe is spooled to disk.
+    pub fn into_file(mut self) -> Result<(File, InputRecord)> {
+        let name = self.name.clone();
+        let failed = |cause| Error::reading(&name, &cause);
+        let mut file = match self.file.take() {
+            Some(file) => file,
+            None => {
+                let spooling = |cause: io::Error| match cause.kind() {
+                    io::ErrorKind::InvalidData => failed(cause),
+                    _ => Error::writing(format!("a temporary copy of {name}"), &cause),
+                };
+                let mut spool = tempfile::tempfile().map_err(spooling)?;
+                io::copy(&mut self.content, &mut spool).map_err(spooling)?;
+                spool
+            }
+        };
+        let record = self.finish()?;
+        file.rewind().map_err(failed)?;
+        Ok((file, record))
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.content.read(buffer)
+    }
+}

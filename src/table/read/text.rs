@@ -1,0 +1,177 @@
+//! Text however it was saved, brought to lines that each end in one line feed.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, Read};
+
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Far above any table's row, and low enough that a binary file is refused at once.
+const LONGEST_LINE: usize = 1 << 20;
+const CHUNK_BYTES: usize = 1 << 16;
+
+pub(crate) struct Text<R> {
+    reader: R,
+    /// Only UTF-16 is converted here. Other bytes pass as they are, for [`decode`].
+    decoder: Option<Decoder>,
+    chunk: Vec<u8>,
+    consumed: usize,
+    started: bool,
+    ended: bool,
+    read_past_end: bool,
+    after_carriage_return: bool,
+    line_length: usize,
+}
+
+/// UTF-16 shows in a byte-order mark, or in the zero halves of its first letters.
+fn utf_16(head: &[u8]) -> Option<&'static Encoding> {
+    match (Encoding::for_bom(head), head) {
+        (Some((encoding, _)), _) => Some(encoding).filter(|&encoding| encoding != UTF_8),
+        (None, [1..=255, 0, 1..=255, 0, ..]) => Some(UTF_16LE),
+        (None, [0, 1..=255, 0, 1..=255, ..]) => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// UTF-8 if it is valid, else Windows-1252, in which different bytes stay different letters.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    match std::str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    }
+}
+
+/// A whole small text.
+pub(crate) fn read_all(reader: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    Text::new(reader).read_to_end(&mut bytes)?;
+    Ok(decode(&bytes).into_owned())
+}
+
+impl<R: Read> Text<R> {
+    pub fn new(reader: R) -> Self {
+        Self {
+            reader,
+            decoder: None,
+            chunk: Vec::new(),
+            consumed: 0,
+            started: false,
+            ended: false,
+            read_past_end: false,
+            after_carriage_return: false,
+            line_length: 0,
+        }
+    }
+
+    /// Whether a caller has asked for more after the last line.
+    pub fn was_read_past_end(&self) -> bool {
+        self.read_past_end
+    }
+
+    pub fn into_inner(self) -> R {
+        self.reader
+    }
+
+    fn refill(&mut self) -> io::Result<()> {
+        self.chunk.clear();
+        self.consumed = 0;
+        self.reader.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut self.chunk)?;
+        self.ended = self.chunk.len() < CHUNK_BYTES;
+        if !std::mem::replace(&mut self.started, true) {
+            self.decoder = utf_16(&self.chunk).map(Encoding::new_decoder);
+            if self.chunk.starts_with("\u{feff}".as_bytes()) {
+                self.chunk.drain(..3);
+            }
+        }
+        if let Some(decoder) = &mut self.decoder {
+            // Two bytes become at most three, and a few may be left over from the last chunk.
+            let mut text = String::with_capacity(2 * CHUNK_BYTES);
+            let _ = decoder.decode_to_string(&self.chunk, &mut text, self.ended);
+            self.chunk = text.into_bytes();
+        }
+        self.unify_line_endings();
+        self.measure_lines()
+    }
+
+    fn unify_line_endings(&mut self) {
+        let after_return = &mut self.after_carriage_return;
+        if *after_return || memchr::memchr(b'\r', &self.chunk).is_some() {
+            self.chunk.retain_mut(|byte| {
+                let is_second_half = *after_return && *byte == b'\n';
+                *after_return = *byte == b'\r';
+                if *after_return {
+                    *byte = b'\n';
+                }
+                !is_second_half
+            });
+        }
+    }
+
+    fn measure_lines(&mut self) -> io::Result<()> {
+        let first_end = memchr::memchr(b'\n', &self.chunk).unwrap_or(self.chunk.len());
+        if self.line_length + first_end > LONGEST_LINE {
+            let message =
+                format!("a line is longer than {LONGEST_LINE} bytes; is this a text table?");
+            return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+        }
+        self.line_length = match memchr::memrchr(b'\n', &self.chunk) {
+            Some(last_end) => self.chunk.len() - last_end - 1,
+            None => self.line_length + self.chunk.len(),
+        };
+        if self.ended && self.line_length > 0 {
+            self.chunk.push(b'\n');
+        }
+        Ok(())
+    }
+}
+
+impl<R: Read> BufRead for Text<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.consumed == self.chunk.len() && !self.ended {
+            self.refill()?;
+        }
+        Ok(&self.chunk[self.consumed..])
+    }
+
+    fn consume(&mut self, bytes: usize) {
+        self.consumed += bytes;
+    }
+}
+
+impl<R: Read> Read for Text<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.fill_buf()?.read(buffer)?;
+        self.consume(length);
+        self.read_past_end = length == 0;
+        Ok(length)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_and_line_ending_gives_the_same_text_across_chunks() {
+        for padding in 0..5 {
+            let plain = "ab".repeat(padding + 1) + "x" + &"é𝄞\n\n".repeat(CHUNK_BYTES / 2);
+            for ending in ["\n", "\r\n", "\r"] {
+                let saved = plain.replace('\n', ending);
+                for text in [format!("\u{feff}{saved}"), saved] {
+                    let wide =
+                        |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+                    for bytes in
+                        [text.clone().into_bytes(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)]
+                    {
+                        assert!(read_all(bytes.as_slice()).unwrap() == plain);
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_last_line_is_ended_and_an_endless_one_is_refused() {
+        assert_eq!(read_all(b"a\nb\xe9".as_slice()).unwrap(), "a\nbé\n");
+        assert!(read_all(io::repeat(b'x')).unwrap_err().to_string().contains("longer than"));
+    }
+}

@@ -1,0 +1,122 @@
+//! A table's own names for its vertices, integers or text, and their places in a graph.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt;
+
+use arrow::array::ArrayRef;
+
+use super::bad_rows::Fault;
+use super::build;
+use super::column::Column;
+
+/// Integers sort before text, each in its natural order.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum VertexId<'a> {
+    Integer(i64),
+    Text(Cow<'a, str>),
+}
+
+impl<'a> VertexId<'a> {
+    pub fn read(column: &'a Column, row: usize) -> Result<Self, Fault> {
+        match column.stored_integer(row) {
+            Some(integer) => Ok(Self::Integer(integer)),
+            None => column.required(column.text(row)).map(Self::parse),
+        }
+    }
+
+    /// `7` and `7.0` are the integer, as a data frame may write either. `007` stays text.
+    fn parse(text: Cow<'a, str>) -> Self {
+        let written = text.strip_suffix(".0").unwrap_or(&text);
+        let is_plain = written == "0" || !written.trim_start_matches('-').starts_with(['0', '+']);
+        match written.parse() {
+            Ok(integer) if is_plain => Self::Integer(integer),
+            _ => Self::Text(text),
+        }
+    }
+
+    pub fn into_owned(self) -> VertexId<'static> {
+        match self {
+            Self::Integer(integer) => VertexId::Integer(integer),
+            Self::Text(text) => VertexId::Text(text.into_owned().into()),
+        }
+    }
+
+    pub fn integer(&self) -> Option<i64> {
+        match self {
+            Self::Integer(integer) => Some(*integer),
+            Self::Text(_) => None,
+        }
+    }
+}
+
+impl fmt::Display for VertexId<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(integer) => integer.fmt(f),
+            Self::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+/// A column of integers if all the ids are, else of text.
+pub(crate) fn column(ids: &[VertexId]) -> ArrayRef {
+    if ids.iter().all(|id| id.integer().is_some()) {
+        return build::integers(ids.iter().map(VertexId::integer));
+    }
+    let texts: Vec<String> = ids.iter().map(ToString::to_string).collect();
+    build::texts(texts.iter().map(String::as_str))
+}
+
+/// Numbers ids in the order in which they first appear.
+#[derive(Default)]
+pub(crate) struct Numbering {
+    integers: HashMap<i64, u32>,
+    texts: HashMap<String, u32>,
+}
+
+impl Numbering {
+    pub fn len(&self) -> usize {
+        self.integers.len() + self.texts.len()
+    }
+
+    pub fn number(&mut self, id: VertexId) -> u32 {
+        let next = self.len() as u32;
+        match id {
+            VertexId::Integer(integer) => *self.integers.entry(integer).or_insert(next),
+            VertexId::Text(text) => match self.texts.get(text.as_ref()) {
+                Some(&number) => number,
+                None => *self.texts.entry(text.into_owned()).or_insert(next),
+            },
+        }
+    }
+
+    /// The ids in order, and for each number its id's place among them. Sorting makes results
+    /// independent of the order of the rows.
+    pub fn sorted(self) -> (Vec<VertexId<'static>>, Vec<u32>) {
+        let integers = self.integers.into_iter().map(|(id, n)| (VertexId::Integer(id), n));
+        let texts = self.texts.into_iter().map(|(id, n)| (VertexId::Text(id.into()), n));
+        let mut numbered: Vec<_> = integers.chain(texts).collect();
+        numbered.sort_unstable();
+        let mut places = vec![0; numbered.len()];
+        for (place, (_, number)) in (0..).zip(&numbered) {
+            places[*number as usize] = place;
+        }
+        (numbered.into_iter().map(|(id, _)| id).collect(), places)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_plain_integers_become_integers() {
+        let integer = |text: &'static str| VertexId::parse(text.into()).integer();
+        assert_eq!(["0", "7", "-7", "7.0", "70"].map(integer), [0, 7, -7, 7, 70].map(Some));
+        assert_eq!(
+            ["007", "+7", "-0", "7.5", "1e3", "a", "99999999999999999999"].map(integer),
+            [None; 7]
+        );
+    }
+}

@@ -1,0 +1,104 @@
+//! Files that take their name only once they are complete.
+
+use std::fs::{self, File, OpenOptions, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use tempfile::{TempDir, TempPath};
+
+use crate::error::{Error, Result};
+
+/// Marks what a killed process may leave behind.
+const PARTIAL: &str = ".quakeblock-partial-";
+
+/// Dropping it without [`PendingFile::commit`] removes it and leaves any earlier file alone.
+pub(crate) struct PendingFile {
+    name: String,
+    file: File,
+    /// From where to where; none for a device or named pipe, which is written directly.
+    rename: Option<(TempPath, PathBuf)>,
+}
+
+pub(crate) fn parent_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Temporary files are private by default; outputs get what the umask gives any new file.
+fn partial(mode: u32) -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(PARTIAL).permissions(Permissions::from_mode(mode));
+    builder
+}
+
+/// A folder to fill before it, or its content, is renamed into place.
+pub(crate) fn pending_folder(parent: &Path) -> io::Result<TempDir> {
+    partial(0o777).tempdir_in(parent).map_err(without_path)
+}
+
+/// The cause's own text names the temporary file, which means nothing to the user.
+fn without_path(cause: io::Error) -> io::Error {
+    cause.kind().into()
+}
+
+/// Fails now, rather than after long work, if a folder could not be made or written to.
+pub(crate) fn check_writable(folder: &Path) -> Result<()> {
+    let nearest = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+    pending_folder(nearest).map(drop).map_err(|cause| Error::writing(folder.display(), &cause))
+}
+
+impl PendingFile {
+    pub fn create(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let (file, rename) = Self::open(path).map_err(|cause| Error::writing(&name, &cause))?;
+        Ok(Self { name, file, rename })
+    }
+
+    fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return Ok((OpenOptions::new().write(true).open(path)?, None));
+        }
+        // Writing through a link keeps the link.
+        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let temporary = partial(0o666).tempfile_in(parent_of(&destination));
+        let (file, temporary) = temporary.map_err(without_path)?.into_parts();
+        if let Some(existing) = existing {
+            file.set_permissions(existing.permissions())?;
+        }
+        Ok((file, Some((temporary, destination))))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// A second handle for writing to the same file.
+    pub fn handle(&self) -> Result<File> {
+        self.file.try_clone().map_err(|cause| Error::writing(&self.name, &cause))
+    }
+
+    /// Renames the files once all of them are on the disk, which is where a full one may show.
+    pub fn commit(files: impl IntoIterator<Item = Self>) -> Result<()> {
+        let mut renames = Vec::new();
+        for Self { name, file, rename } in files {
+            if let Some(rename) = rename {
+                file.sync_all().map_err(|cause| Error::writing(&name, &cause))?;
+                renames.push((name, rename));
+            }
+        }
+        renames.into_iter().try_for_each(|(name, (temporary, destination))| {
+            temporary.persist(destination).map_err(|cause| Error::writing(name, &cause.error))
+        })
+    }
+}
+
+impl Write for PendingFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
