@@ -113,8 +113,8 @@ impl Shortlist {
             let likelihood = &blocks.model.likelihood;
             least += likelihood.least_cost(out, blocks.sizes[slot])
                 + likelihood.least_cost(back, blocks.sizes[slot]);
-            let [out_scores, back_scores] =
-                [0, 1].map(|side| &self.per_edge[side][slot * slots..][..slots]);
+            let out_scores = &self.per_edge[0][slot * slots..][..slots];
+            let back_scores = &self.per_edge[1][slot * slots..][..slots];
             for ((estimate, out_score), back_score) in
                 estimates.iter_mut().zip(out_scores).zip(back_scores)
             {

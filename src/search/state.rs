@@ -9,6 +9,9 @@ use crate::graph::Graph;
 use crate::graph::partition::Partition;
 use crate::model::{BlockModel, Likelihood};
 
+/// A cluster with more vertices than this for each one moved has hardly changed.
+const VERTICES_PER_MOVE: i64 = 10;
+
 pub(super) struct State<'a, L> {
     pub graph: &'a Graph,
     pub labels: Vec<u32>,
@@ -130,14 +133,15 @@ impl<'a, L: Likelihood> State<'a, L> {
         }
     }
 
-    /// The slots that vertices have left or entered since the running trial began.
+    /// The clusters that the running trial has changed enough to affect where other vertices go.
     pub fn changed_slots(&self) -> Vec<usize> {
-        let mut changed = vec![false; self.blocks.slots()];
+        let mut moves = vec![0; self.blocks.slots()];
         for &(vertex, from) in self.journal.iter().flatten() {
-            changed[from as usize] = true;
-            changed[self.slot_of(vertex)] = true;
+            moves[from as usize] += 1;
+            moves[self.slot_of(vertex)] += 1;
         }
-        (0..changed.len()).filter(|&slot| changed[slot]).collect()
+        let is_changed = |&slot: &usize| moves[slot] * VERTICES_PER_MOVE > self.blocks.sizes[slot];
+        (0..moves.len()).filter(is_changed).collect()
     }
 
     /// Runs `change`, and takes it back unless it returns true. Trials do not nest.
