@@ -1,0 +1,100 @@
+//! `compare`.
+
+use crate::fit::simulated;
+use crate::support::{GRID, Sandbox, assert_near, testdata};
+
+#[test]
+fn plain_tables_are_compared_on_the_vertices_that_they_share() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "vertex,cluster\n1,x\n2,x\n3,y\n4,y\n5,z\n");
+    sandbox.write("b.csv", "Vertex,block\n9,7\n4,8\n3,7\n2,7\n1,7\n");
+    let scores = sandbox
+        .run("compare a.csv b.csv --to csv")
+        .says("only on the vertices that they share")
+        .csv();
+    let (halves, quarters) = (2_f64.ln(), 4_f64.ln() - 0.75 * 3_f64.ln());
+    let information = halves + quarters - 1.5 * 2_f64.ln();
+    assert_near(scores.only("nmi"), 2.0 * information / (halves + quarters), 1e-12);
+    assert_eq!(scores.without("nmi").lines(), ["a.csv,b.csv,,,,0.0,,4"]);
+}
+
+#[test]
+fn one_fit_gives_its_own_table_of_restarts() {
+    let sandbox = simulated();
+    sandbox.run("fit edges.parquet --clusters 12 --restarts 3 -o sbmiv").succeeds();
+    sandbox.run("compare sbmiv/ -o nmi.parquet").succeeds();
+    let (found, written) = (sandbox.table("nmi.parquet"), sandbox.table("sbmiv/nmi.parquet"));
+    for (found, written) in found.column::<f64>("nmi").into_iter().zip(written.column("nmi")) {
+        assert_near(found, written, 1e-12);
+    }
+    assert_eq!(found.clone().without("nmi"), written.without("nmi"));
+    let energies: Vec<f64> = sandbox.table("sbmiv/runs.parquet").column("free_energy");
+    assert_eq!(
+        found.having("left_run", "1").having("right_run", "3").only::<f64>("delta_free_energy"),
+        energies[2] - energies[0]
+    );
+}
+
+#[test]
+fn free_energies_are_subtracted_only_for_one_network_and_likelihood() {
+    let sandbox = Sandbox::new();
+    let edges = testdata("two_groups.csv");
+    sandbox
+        .write("same.tsv", edges.replace(',', "\t"))
+        .write("heavier.csv", edges.replace("oak,eel,1", "oak,eel,2"));
+    sandbox.write("more.csv", "vertex\nyew\n");
+    let delta = |left: &str, right: &str| {
+        sandbox.run(&format!("fit {left} -o left")).succeeds();
+        sandbox.run(&format!("fit {right} -o right")).succeeds();
+        sandbox
+            .run("compare left right --to csv")
+            .csv()
+            .only::<String>("delta_free_energy")
+            .parse::<f64>()
+            .ok()
+    };
+    assert!(
+        delta("testdata/two_groups.csv", "same.tsv --model poisson --clusters 1").unwrap() > 10.0
+    );
+    assert_eq!(delta("same.tsv --model bernoulli", "heavier.csv --model bernoulli"), Some(0.0));
+    for other in [
+        "heavier.csv",
+        "same.tsv --model bernoulli",
+        "same.tsv --undirected",
+        "same.tsv --vertices more.csv",
+    ] {
+        assert_eq!(delta("same.tsv", other), None, "{other}");
+    }
+}
+
+#[test]
+fn fits_are_compared_by_their_best_restart_or_by_all() {
+    let sandbox = simulated();
+    sandbox.run("fit edges.parquet --restarts 3 --clusters 12 -o a").succeeds();
+    sandbox.run("fit edges.parquet --restarts 2 --model poisson -o b").succeeds();
+    let best = sandbox.run("compare a b a/assignments.parquet --to csv").csv();
+    assert_eq!(
+        best.texts("left_run")[0],
+        sandbox.table("a/runs.parquet").having("best", "true").texts("run")[0]
+    );
+    assert_eq!(best.texts("nmi")[1], "1.0");
+    assert_eq!(best.texts("nmi_relevance"), ["", "1.0", ""]);
+    assert_eq!(sandbox.run("compare a b --all-restarts --to csv").csv().rows.len(), 10);
+}
+
+#[test]
+fn what_cannot_be_compared_is_refused() {
+    let sandbox = simulated();
+    sandbox.run("fit edges.parquet --restarts 1 -o coarse").succeeds();
+    sandbox.run("fit testdata/two_groups.csv -o named").succeeds();
+    sandbox
+        .pipe(&["simulate catalogue --events 500", GRID, "network", "fit --restarts 1 -o fine"])
+        .succeeds();
+    sandbox.run("compare coarse fine").fails(65, "different grids");
+    sandbox.run("compare coarse named").fails(65, "no vertex in common");
+    sandbox.run("compare coarse").fails(2, "nothing to compare");
+    sandbox.run("compare coarse testdata").fails(65, "not the folder of a fit");
+    sandbox.run("compare coarse coarse/memberships.parquet").fails(65, "more than once");
+    sandbox.write("fine/runs.parquet", sandbox.read("coarse/runs.parquet"));
+    sandbox.run("compare fine fine").fails(65, "do not belong to one fit");
+}

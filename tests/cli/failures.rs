@@ -1,0 +1,89 @@
+//! Output that cannot be written: the stage fails with status 74 and harms nothing.
+
+use std::os::unix::fs::PermissionsExt;
+
+use crate::support::{GRID, Sandbox};
+
+const SIMULATE: &str = "simulate catalogue -q --events 5000";
+
+/// Past this size, in blocks of 1024 bytes, a write fails as it would on a full disk.
+fn with_room_for(blocks: u32, command: &str) -> String {
+    format!("trap '' XFSZ; ulimit -f {blocks}; quakeblock {command}")
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_device_is_reported_in_every_format() {
+    let sandbox = Sandbox::new();
+    for format in ["arrow", "csv", "parquet"] {
+        for events in [1, 20_000] {
+            let simulate =
+                format!("simulate catalogue --events {events} --truth truth.csv --to {format}");
+            sandbox.pipe(&[&format!("{simulate} > /dev/full")]).fails(74, "No space left");
+            sandbox.run(&format!("{simulate} -o /dev/full")).fails(74, "No space left");
+            assert!(sandbox.list(".").is_empty());
+        }
+    }
+}
+
+#[test]
+fn a_file_that_does_not_fit_leaves_the_earlier_one() {
+    let sandbox = Sandbox::new();
+    for name in ["out.parquet", "out.arrow", "out.arrows", "out.csv"] {
+        sandbox.write(name, "earlier");
+        sandbox
+            .shell(&with_room_for(20, &format!("{SIMULATE} -o {name}")))
+            .fails(74, &format!("cannot write {name}"));
+        assert_eq!(sandbox.read(name), b"earlier");
+    }
+    assert_eq!(sandbox.list(".").len(), 4);
+}
+
+#[test]
+fn the_cells_are_not_written_if_the_edges_cannot_be() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .pipe(&[SIMULATE, GRID, "network --cells cells.csv -o absent/edges.csv"])
+        .fails(74, "absent/edges.csv");
+    assert!(sandbox.list(".").is_empty());
+}
+
+#[test]
+fn a_fit_that_does_not_fit_leaves_the_earlier_one_whole() {
+    let sandbox = Sandbox::new();
+    sandbox.pipe(&[SIMULATE, GRID, "network -o edges.parquet"]).succeeds();
+    sandbox.run("fit testdata/two_groups.csv -o fit").succeeds();
+    let contents = || {
+        sandbox
+            .list("fit")
+            .iter()
+            .map(|name| sandbox.read(&format!("fit/{name}")))
+            .collect::<Vec<_>>()
+    };
+    let before = contents();
+    for folder in ["fit", "new/fit"] {
+        sandbox
+            .shell(&with_room_for(8, &format!("fit edges.parquet --restarts 1 -o {folder}")))
+            .fails(74, "cannot write");
+    }
+    assert!(contents() == before);
+    assert_eq!(sandbox.list("."), ["edges.parquet", "fit"]);
+    sandbox.run("fit edges.parquet -o edges.parquet").fails(74, "cannot write edges.parquet");
+}
+
+#[test]
+fn a_run_that_does_not_fit_is_not_published() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(&with_room_for(100, "run pipelines/demo.toml")).fails(74, "events.parquet");
+    assert!(sandbox.list("out/runs").is_empty() && !sandbox.path("out/current").is_symlink());
+}
+
+#[test]
+fn outputs_follow_the_umask_and_write_through_links() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(&format!("umask 027; quakeblock {SIMULATE} -o real.csv")).succeeds();
+    assert_eq!(sandbox.path("real.csv").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+    sandbox.link("link.csv", &sandbox.path("real.csv"));
+    sandbox.run("complete real.csv --mc 3 -o link.csv").succeeds();
+    assert!(sandbox.path("link.csv").is_symlink() && sandbox.read("real.csv").len() < 50_000);
+}

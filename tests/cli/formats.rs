@@ -1,0 +1,116 @@
+//! One table in many guises: other programs' files, and text as people save it.
+
+use quakeblock::{CompleteSettings, ErrorKind, Table};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::support::{Sandbox, gzipped, project, testdata};
+
+const OTHER_PROGRAMS: [&str; 5] =
+    ["pyarrow.parquet", "pyarrow.feather", "pyarrow.arrows", "duckdb.parquet", "polars.arrow"];
+
+#[test]
+fn files_from_other_programs_give_the_events_of_their_source() {
+    let sandbox = Sandbox::new();
+    let expected = sandbox.run("ingest testdata/comcat.csv --to csv").csv();
+    for name in OTHER_PROGRAMS {
+        let path = format!("testdata/other-programs/{name}");
+        sandbox.write("packed", gzipped(&sandbox.read(&path)));
+        for input in [path.clone(), "packed".to_owned(), format!("<(cat {path})")] {
+            assert_eq!(
+                sandbox.pipe(&[&format!("ingest {input} --to csv")]).csv(),
+                expected,
+                "{input}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_output_format_reads_back_unchanged() {
+    let sandbox = Sandbox::new();
+    let ingest = "ingest testdata/comcat.csv testdata/old_layout.catalog";
+    let expected = sandbox.run(&format!("{ingest} --to csv")).csv();
+    for (ending, magic) in
+        [("parquet", &b"PAR1"[..]), ("arrow", b"ARROW1"), ("arrows", b"\xff\xff"), ("csv", b"id,")]
+    {
+        sandbox.run(&format!("{ingest} -o events.{ending}")).succeeds();
+        assert!(sandbox.read(&format!("events.{ending}")).starts_with(magic));
+        assert_eq!(sandbox.run(&format!("ingest events.{ending} --to csv")).csv(), expected);
+    }
+    sandbox.run(&format!("{ingest} -o events.txt")).fails(2, "names no format");
+    sandbox.run(&format!("{ingest} -o events.parquet --to csv")).fails(2, "different formats");
+}
+
+#[test]
+fn text_as_people_save_it_gives_the_same_events() {
+    let plain =
+        "id,time,latitude,longitude,depth,mag\nné1,2020-01-02 03:04:05.5,33.5,-116.25,7.5,2.25\n";
+    let sandbox = Sandbox::new();
+    let read =
+        |bytes: &[u8]| sandbox.write("saved", bytes).run("ingest saved --to csv").csv().lines();
+    let expected = ["né1,2020-01-02T03:04:05.500Z,33.5,-116.25,7.5,2.25,,"];
+    for text in [
+        plain.to_owned(),
+        format!("\u{feff}{plain}"),
+        plain.replace('\n', "\r\n"),
+        plain.replace('\n', "\r"),
+        plain.replace(',', "\t"),
+        plain.replace(',', " | "),
+        plain.replace(',', ";").replace('.', ","),
+        plain.replace('\n', ",,\n"),
+        plain.replace("latitude,longitude,depth", " LATITUDE , \"Longitude\",Depth (km)"),
+        plain.replace("03:04:05.5", "12:04:05.5+09:00"),
+        format!("Events by time, with magnitude\n\n{plain}\n,,,,,\n"),
+        format!("sep=,\n{plain}"),
+        format!("#{}", plain.trim_end()),
+    ] {
+        assert_eq!(read(text.as_bytes()), expected, "{text}");
+    }
+    let utf_16: Vec<u8> =
+        format!("\u{feff}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(read(&utf_16), expected);
+    assert_eq!(read(&plain.chars().map(|c| c as u8).collect::<Vec<_>>()), expected);
+}
+
+#[test]
+fn mutated_tables_give_a_table_or_an_error_about_the_data() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
+    let folder = project("testdata/other-programs");
+    let mut samples = OTHER_PROGRAMS.map(|name| std::fs::read(folder.join(name)).unwrap()).to_vec();
+    samples.push(testdata("comcat.csv").into_bytes());
+    for sample in samples {
+        let mut refused = 0;
+        for _ in 0..500 {
+            let mut bytes = sample.clone();
+            for _ in 0..random.random_range(1..4) {
+                bytes[random.random_range(0..sample.len())] =
+                    [0, 0x7f, 0xff, b'"', random.random()][random.random_range(0..5)];
+            }
+            let outcome = Table::from_reader("mutant", std::io::Cursor::new(bytes))
+                .and_then(|table| quakeblock::complete(table, &CompleteSettings::default()))
+                .and_then(|table| table.write_stream(std::io::sink()));
+            if let Err(error) = outcome {
+                assert_eq!(error.kind(), ErrorKind::Data, "{error}");
+                refused += 1;
+            }
+        }
+        assert!(refused > 0);
+    }
+}
+
+#[test]
+fn mutated_scedc_files_account_for_every_row_or_fail() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
+    let sandbox = Sandbox::new();
+    for _ in 0..200 {
+        let mut bytes = testdata("old_layout.catalog").into_bytes();
+        let place = random.random_range(0..bytes.len());
+        bytes[place] = [b' ', b'\n', b'#', b'-', random.random()][random.random_range(0..5)];
+        let outcome = sandbox.write("mutant", bytes).run("ingest mutant --skip-bad-rows");
+        match outcome.status {
+            Some(0) => outcome.says("read 9,"),
+            _ => outcome.fails(65, "mutant"),
+        };
+    }
+}

@@ -1,0 +1,20 @@
+//! Black-box tests of the `quakeblock` command, linked as one binary to keep builds short.
+
+mod compare;
+mod complete;
+mod failures;
+mod fit;
+mod fit_input;
+mod formats;
+mod grid;
+mod ingest;
+mod ingest_faults;
+mod network;
+mod planted;
+mod reference;
+mod run;
+mod schemas;
+mod simulate;
+mod stored;
+mod streams;
+mod support;

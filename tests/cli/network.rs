@@ -1,0 +1,82 @@
+//! `network`.
+
+use crate::support::{GRID, Outcome, Sandbox, assert_near};
+
+fn network(sandbox: &Sandbox, flags: &str) -> Outcome {
+    sandbox.pipe(&[
+        "ingest testdata/old_layout.catalog",
+        GRID,
+        "complete --mc 1.8",
+        &format!("network {flags}"),
+    ])
+}
+
+#[test]
+fn counts_the_steps_between_successive_cells() {
+    let outcome = network(&Sandbox::new(), "--to csv");
+    let edges = outcome.says("network: read 5, kept 3, dropped 2 (loops: 1, first event: 1)").csv();
+    assert_eq!(edges.lines(), ["868,2029,2", "2029,868,1"]);
+    let with_loops = network(&Sandbox::new(), "--keep-loops --to csv").csv();
+    assert_eq!(with_loops.lines(), ["868,868,1", "868,2029,2", "2029,868,1"]);
+}
+
+#[test]
+fn summarises_the_cells() {
+    let sandbox = Sandbox::new();
+    network(&sandbox, "--cells cells.parquet").succeeds();
+    let cell = sandbox.table("cells.parquet").having("vertex", "868");
+    assert_eq!([cell.only::<i64>("events"), cell.only("self_transitions")], [3, 1]);
+    assert_eq!(cell.texts("first_time"), ["1990-03-01T00:10:00.250Z"]);
+    assert_eq!(cell.texts("last_time"), ["1990-03-06T23:59:59.990Z"]);
+    for (column, expected) in [
+        ("min_depth_km", 7.1),
+        ("mean_depth_km", 8.2),
+        ("max_depth_km", 9.0),
+        ("min_magnitude", 1.8),
+        ("mean_magnitude", 6.4 / 3.0),
+        ("max_magnitude", 2.5),
+        ("latitude", 32.0 + (115.0_f64 / 6371.0).to_degrees()),
+        ("longitude", -122.0 + (545.0 / 6371.0 / 34.5_f64.to_radians().cos()).to_degrees()),
+    ] {
+        assert_near(cell.only(column), expected, 1e-9);
+    }
+    let geometry: String = cell.only("geometry");
+    assert!(geometry.starts_with("01030000000100000005000000") && geometry.len() == 2 * 93);
+    assert!(cell.metadata["geo"].contains("\"1.1.0\""));
+}
+
+#[test]
+fn cells_from_a_table_without_provenance_have_no_geometry() {
+    let sandbox = Sandbox::new();
+    let stages = [
+        "ingest testdata/old_layout.catalog",
+        &format!("{GRID} --to csv"),
+        "network --cells cells.parquet",
+    ];
+    sandbox.pipe(&stages).succeeds().says("cells have no geometry");
+    let cells = sandbox.table("cells.parquet");
+    assert!(!cells.header.contains(&"geometry".to_owned()) && !cells.metadata.contains_key("geo"));
+}
+
+#[test]
+fn refuses_events_that_make_no_network_and_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    for (rows, expected) in [
+        (
+            "2020-01-02,1,1,1,5\n2020-01-03,1,1,1,6\n2020-01-01,1,1,1,7",
+            "line 4, field `time`: the events are out of order",
+        ),
+        ("2020-01-01,1,1,1,5\n2020-01-02,1,1,1,5", "--keep-loops"),
+        ("2020-01-01,1,1,1,5", "one event makes no edge"),
+        ("2020-01-01,1,1,1,5\n2020-01-02,1,1,1,", "line 3, field `cell`: the value is missing"),
+        ("", "holds no events"),
+    ] {
+        sandbox.write("events.csv", format!("time,lat,lon,mag,cell\n{rows}"));
+        sandbox
+            .run("network events.csv --cells cells.parquet -o edges.parquet")
+            .fails(65, expected);
+        assert_eq!(sandbox.list("."), ["events.csv"]);
+    }
+    sandbox.run("network testdata/comcat.csv").fails(65, "run `grid` first");
+    sandbox.run("network events.csv --cells same.csv -o ./same.csv").fails(2, "two outputs");
+}

@@ -1,0 +1,116 @@
+//! Real catalogues and networks against their reference values. Skipped without the data.
+
+use crate::fit::free_energy;
+use crate::support::real_data::real_data;
+use crate::support::{GRID, Rows, Sandbox, assert_near};
+
+const EDGES: &str = "data/networks/socal-2014-edges.csv";
+
+fn with_data(test: &str) -> Option<Sandbox> {
+    let sandbox = Sandbox::new();
+    sandbox.link("data", &real_data(test)?);
+    Some(sandbox)
+}
+
+#[test]
+fn southern_california_gives_the_reference_network_in_any_order_of_files() {
+    let Some(sandbox) = with_data("the reference network") else { return };
+    for files in ["data/socal-2014/*", "$(ls -r data/socal-2014/*)", "--ordered data/socal-2014/*"]
+    {
+        let outcome = sandbox.pipe(&[
+            &format!("ingest {files}"),
+            GRID,
+            "complete --mc 1.8",
+            "network --to csv",
+        ]);
+        let edges = outcome.says("read 541034, kept 147064").says("quarry blast: 30949").text();
+        assert!(edges.as_bytes() == sandbox.read(EDGES), "{files}");
+    }
+}
+
+#[test]
+fn sbmiv_reaches_the_reference_free_energy() {
+    let Some(sandbox) = with_data("the reference SBMIV fit") else { return };
+    sandbox.run(&format!("fit {EDGES} --model sbmiv --restarts 10 --seed 1 -o fit")).succeeds();
+    let best = sandbox.table("fit/runs.parquet").having("best", "true");
+    assert!(best.only::<f64>("free_energy") <= 141_450.0);
+    assert!((900..=1300).contains(&best.only::<u32>("irrelevant")));
+    assert_eq!(best.texts("relevance_rule"), ["quietest"]);
+    let recomputed = free_energy(
+        &Rows::csv(&sandbox.read(EDGES)),
+        &sandbox.table("fit/memberships.parquet"),
+        false,
+    );
+    assert_near(best.only("free_energy"), recomputed, 0.01);
+    assert_eq!(sandbox.table("fit/relevance.parquet").having("level", "1").rows.len(), 2371 - 2072);
+}
+
+#[test]
+fn bernoulli_reaches_the_reference_free_energy() {
+    let Some(sandbox) = with_data("the reference Bernoulli fit") else { return };
+    sandbox.run(&format!("fit {EDGES} --model bernoulli --restarts 10 --seed 1 -o fit")).succeeds();
+    assert!(
+        sandbox.table("fit/runs.parquet").having("best", "true").only::<f64>("free_energy")
+            <= 205_750.0
+    );
+}
+
+#[test]
+fn one_cluster_has_the_reference_free_energy() {
+    let Some(sandbox) = with_data("the one-cluster fits") else { return };
+    for (model, expected) in [("poisson", 597_610.655_6), ("bernoulli", 359_665.119_1)] {
+        sandbox
+            .run(&format!("fit {EDGES} --model {model} --clusters 1 --restarts 1 -o fit"))
+            .succeeds();
+        assert_near(sandbox.table("fit/runs.parquet").only("free_energy"), expected, 1e-4);
+    }
+}
+
+#[test]
+fn the_graph_challenge_s_blocks_are_recovered() {
+    let Some(sandbox) = with_data("the Graph Challenge") else { return };
+    let folder = "data/networks/gc_lowlow_5000";
+    sandbox.run(&format!("fit {folder}/edges.csv --model poisson --restarts 1 -o fit")).succeeds();
+    assert_eq!(
+        sandbox
+            .run(&format!("compare fit {folder}/vertices.csv --to csv"))
+            .csv()
+            .only::<f64>("nmi"),
+        1.0
+    );
+}
+
+#[test]
+fn agencies_files_agree_with_independent_readers() {
+    let Some(sandbox) = with_data("the agencies' files") else { return };
+    let answers = Rows::csv(
+        String::from_utf8(sandbox.read("data/formats/expected.tsv"))
+            .unwrap()
+            .replace('\t', ",")
+            .as_bytes(),
+    );
+    for file in [
+        "scedc_scec_dc_1976.catalog",
+        "comcat_query_100years.csv",
+        "comcat_query_southamerica.csv",
+        "ncedc_1966.ehpcsv",
+        "ncedc_2026.ehpcsv",
+    ] {
+        let expected = answers.clone().having("file", file);
+        let events =
+            sandbox.run(&format!("ingest data/formats/{file} --keep-duplicates --to csv")).csv();
+        let times: Vec<chrono::DateTime<chrono::Utc>> = events.column("time");
+        assert_eq!(
+            [times[0], times[times.len() - 1]],
+            ["first_utc", "last_utc"]
+                .map(|end| expected.only::<chrono::DateTime<chrono::Utc>>(end))
+        );
+        let magnitudes: Vec<f64> =
+            events.texts("magnitude").iter().filter_map(|text| text.parse().ok()).collect();
+        assert_eq!(
+            [times.len(), times.len() - magnitudes.len()],
+            [expected.only::<usize>("events"), expected.only("without_magnitude")]
+        );
+        assert_near(magnitudes.iter().sum(), expected.only("magnitude_sum"), 1e-4);
+    }
+}

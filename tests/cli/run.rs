@@ -1,0 +1,125 @@
+//! `run`.
+
+use std::fs;
+
+use crate::support::{Sandbox, assert_same_tables};
+
+const SMALL: &str = "[grid]\nregion = [-122, -114, 32, 37]\n[fit.only]\nrestarts = 1\n";
+
+#[test]
+fn the_demo_publishes_every_table_and_says_that_it_is_simulated() {
+    let sandbox = Sandbox::new();
+    let summary = sandbox.run("run pipelines/demo.toml").text();
+    assert!(
+        summary.contains("simulated")
+            && summary.contains("free energy")
+            && summary.contains("out/current")
+    );
+    assert_eq!(
+        sandbox.list("out/current"),
+        [
+            "bernoulli",
+            "cells.parquet",
+            "edges.parquet",
+            "events.parquet",
+            "manifest.json",
+            "nmi.parquet",
+            "sbmiv"
+        ]
+    );
+    let manifest: serde_json::Value =
+        serde_json::from_slice(&sandbox.read("out/current/manifest.json")).unwrap();
+    let id = manifest["id"].as_str().unwrap();
+    assert_eq!(
+        fs::read_link(sandbox.path("out/current")).unwrap().to_str().unwrap(),
+        format!("runs/{id}")
+    );
+    let files = manifest["files"].as_array().unwrap();
+    assert_eq!(files.len(), 4 + 8 + 7);
+    for file in files {
+        assert_eq!(
+            file["bytes"],
+            sandbox.read(&format!("out/current/{}", file["path"].as_str().unwrap())).len()
+        );
+    }
+}
+
+#[test]
+fn the_pipeline_and_the_shell_pipe_give_the_same_tables() {
+    let sandbox = Sandbox::new();
+    sandbox.run("simulate catalogue --events 3000 -o events.csv").succeeds();
+    let files = "events.csv testdata/old_layout.catalog";
+    sandbox.run(&format!("run pipelines/socal.toml {files} -o out")).succeeds();
+    sandbox.shell(&format!("bash pipelines/socal.sh piped {files}")).succeeds();
+    for folder in ["", "sbmiv", "poisson"] {
+        assert_same_tables(&sandbox, &format!("out/current/{folder}"), &format!("piped/{folder}"));
+    }
+}
+
+#[test]
+fn current_moves_only_to_a_run_that_succeeded() {
+    let sandbox = Sandbox::new();
+    sandbox.write("small.toml", SMALL);
+    let current = || fs::read_link(sandbox.path("out/current")).unwrap();
+    sandbox.run("run small.toml testdata/old_layout.catalog").succeeds();
+    let first = current();
+    sandbox.write("late.toml", format!("{SMALL}[fit.impossible]\nclusters = 99\n"));
+    sandbox.run("run late.toml testdata/old_layout.catalog").fails(2, "more than the graph's");
+    sandbox.run("run small.toml testdata/two_groups.csv").fails(65, "error: ingest:");
+    assert_eq!((current(), sandbox.list("out/runs").len()), (first.clone(), 1));
+    assert_eq!(sandbox.run("run small.toml testdata/comcat.csv --quiet").text(), "");
+    assert!(current() > first && sandbox.list("out/runs").len() == 2);
+    assert_eq!(sandbox.list("out"), ["runs"]);
+}
+
+#[test]
+fn a_folder_named_current_is_left_alone() {
+    let sandbox = Sandbox::new();
+    fs::create_dir_all(sandbox.path("out/current")).unwrap();
+    sandbox.run("run pipelines/demo.toml").fails(74, "is not a link");
+}
+
+#[test]
+fn inputs_are_relative_to_the_pipeline_and_side_files_go_into_the_run() {
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.path("a [b]")).unwrap();
+    let ingest =
+        "[ingest]\nfiles = ['../testdata/*.catalog']\nskip_bad_rows = true\nbad_rows = 'bad.csv'\n";
+    sandbox.write("a [b]/p.toml", format!("\u{feff}{ingest}{SMALL}").replace('\n', "\r\n"));
+    sandbox.pipe(&["run 'a [b]/p.toml'"]).succeeds().says("ingest: read 13");
+    assert!(sandbox.path("out/current/bad.csv").exists());
+    sandbox
+        .write("p.toml", format!("{ingest}{SMALL}").replace("../testdata", "absent"))
+        .run("run p.toml")
+        .fails(74, "no file matches");
+}
+
+#[test]
+fn mistakes_in_the_file_are_explained_before_any_work() {
+    let sandbox = Sandbox::new();
+    for (text, expected) in [
+        (
+            SMALL.replace("restarts", "restrats"),
+            "line 4: unknown key `restrats`; did you mean `restarts`?",
+        ),
+        (SMALL.replace("[grid]", "[grid]\ncell-km = 5"), "did you mean `cell_km`?"),
+        (SMALL.replace("[grid]", "[gird]"), "did you mean `grid`?"),
+        (SMALL.replace("[grid]", "[grid]\nmc = 2"), "it belongs under [complete]"),
+        (format!("{SMALL}model = 'poison'"), "unknown value `poison`; did you mean `poisson`?"),
+        (format!("{SMALL}zzz = 1"), "The keys here are model,"),
+        (SMALL.replace("= 1", "= 0"), "[fit.only]: `restarts` must lie between"),
+        (SMALL.replace("= 1", "= 'many'"), "line 4: invalid type"),
+        (SMALL.replace("fit.only", "fit"), "a fit needs a name"),
+        (SMALL.replace("only", "'../up'"), "takes only letters"),
+        (SMALL.replace("only", "'nmi.parquet'"), "used twice"),
+        (format!("{SMALL}[complete]\nstart = 2001-01-01\nend = '2000-01-01'"), "must come before"),
+        (format!("{SMALL}[ingest]\n[simulate]"), "keep one"),
+        ("[fit.only]".to_owned(), "[grid]: `region` is missing"),
+        ("[grid]\nregion = '1/2/3/4'".to_owned(), "there is no fit"),
+        ("[grid".to_owned(), "line 1"),
+        (SMALL.to_owned(), "has no source"),
+    ] {
+        sandbox.write("p.toml", text).run("run p.toml").fails(2, expected);
+        assert_eq!(sandbox.list("."), ["p.toml"]);
+    }
+}

@@ -1,0 +1,75 @@
+//! `schemas/` describes exactly the tables that are written.
+
+use std::collections::BTreeSet;
+
+use arrow::datatypes::{DataType, TimeUnit};
+use serde_json::Value;
+
+use crate::support::{GRID, Rows, Sandbox, project};
+
+fn type_name(kind: &DataType) -> &'static str {
+    match kind {
+        DataType::Int64 => "int64",
+        DataType::Float64 => "double",
+        DataType::Utf8 => "string",
+        DataType::Boolean => "boolean",
+        DataType::Binary => "binary",
+        DataType::Timestamp(TimeUnit::Microsecond, Some(zone)) if **zone == *"UTC" => "timestamp",
+        other => panic!("no table should hold {other}"),
+    }
+}
+
+fn assert_described(name: &str, table: &Rows, is_gridded: bool) {
+    let schema: Value =
+        std::fs::read_to_string(project(&format!("schemas/{name}.json"))).unwrap().parse().unwrap();
+    let columns = schema["columns"].as_array().unwrap().iter();
+    let columns: Vec<&Value> =
+        columns.filter(|column| is_gridded || column["gridded_only"] != true).collect();
+    let names: Vec<&str> = columns.iter().map(|column| column["name"].as_str().unwrap()).collect();
+    assert_eq!(table.header, names, "{name}");
+    for ((column, heading), kind) in columns.iter().zip(names).zip(&table.types) {
+        assert!(
+            column["type"]
+                .as_str()
+                .unwrap()
+                .split(" or ")
+                .any(|allowed| allowed == type_name(kind)),
+            "{name}.{heading}"
+        );
+        assert!(
+            column["nullable"] == true || !table.texts(heading).contains(&""),
+            "{name}.{heading}"
+        );
+    }
+    assert!(!table.rows.is_empty() && !table.stages().is_empty());
+}
+
+#[test]
+fn every_table_matches_its_schema_and_every_schema_has_a_table() {
+    let sandbox = Sandbox::new();
+    let events = format!("{GRID} --cell-km 40 -o all/events.parquet");
+    std::fs::create_dir(sandbox.path("all")).unwrap();
+    sandbox
+        .pipe(&["simulate catalogue --events 2000 --truth all/truth.parquet", &events])
+        .succeeds();
+    sandbox
+        .run("network all/events.parquet --cells all/cells.parquet -o all/edges.parquet")
+        .succeeds();
+    sandbox.run("fit all/edges.parquet --restarts 2 -o all").succeeds();
+    sandbox.run("fit testdata/two_groups.csv --model bernoulli -o plain").succeeds();
+    sandbox.run("ingest testdata/comcat.csv -o plain/events.parquet").succeeds();
+
+    let mut written = BTreeSet::new();
+    for folder in ["all", "plain"] {
+        for file in sandbox.list(folder) {
+            let name = file.trim_end_matches(".parquet");
+            assert_described(name, &sandbox.table(&format!("{folder}/{file}")), folder == "all");
+            written.insert(format!("{name}.json"));
+        }
+    }
+    sandbox.link("schemas", &project("schemas"));
+    assert_eq!(
+        written,
+        sandbox.list("schemas").into_iter().filter(|name| name.ends_with(".json")).collect()
+    );
+}

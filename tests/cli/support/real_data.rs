@@ -1,0 +1,16 @@
+//! Finding the real catalogues and networks, which are not part of the project.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// `$QUAKEBLOCK_DATA`, else `../shared/data`. If it is absent, says that `what` is skipped.
+pub fn real_data(what: &str) -> Option<PathBuf> {
+    let beside = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
+    let folder = std::env::var_os("QUAKEBLOCK_DATA").map_or(beside, PathBuf::from);
+    let found = folder.canonicalize().ok();
+    if found.is_none() {
+        // Unlike `eprintln!`, this is not swallowed by a test that passes.
+        writeln!(std::io::stderr(), "skipped {what}: no real data; set QUAKEBLOCK_DATA").unwrap();
+    }
+    found
+}
