@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::order::Sorter;
+use super::order::{LATENESS, Sorter};
 use super::reader::Reader;
 use crate::error::{Error, Result, in_stage};
 use crate::progress;
@@ -15,6 +15,7 @@ use crate::seismic::events::{self, Events};
 use crate::table::bad_rows::BadRows;
 use crate::table::provenance::{Provenance, StageRecord};
 use crate::table::time::Time;
+use crate::table::write::pending::check_side_file;
 use crate::table::{Batch, Ending, Source, Table};
 
 const STAGE: &str = "ingest";
@@ -68,6 +69,7 @@ pub fn ingest(settings: &IngestSettings) -> Result<Table> {
         if unread.iter().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::usage("standard input can be read only once"));
         }
+        check_side_file(settings.bad_rows.as_deref(), &settings.files)?;
         let ingestion = Ingestion {
             bad_rows: BadRows::new(settings.skip_bad_rows, settings.bad_rows.as_deref())?,
             sorter: Sorter::new(settings.keep_duplicates),
@@ -158,8 +160,9 @@ impl Ingestion {
     fn check_order(&mut self, file: &str, parsed: &Parsed) -> Result<()> {
         let events = Events::of(&parsed.events);
         for (row, &time) in events.times.iter().enumerate() {
-            let (time, latest) = (Time(time), std::mem::replace(&mut self.latest, Time(time)));
-            if time < latest {
+            let (time, latest) = (Time(time), self.latest);
+            self.latest = latest.max(time);
+            if time.0 + LATENESS <= latest.0 {
                 return Err(Error::data(format!(
                     "{file}, {}: the events are out of order: {time} comes after {latest}. Without \
                      --ordered they are sorted",

@@ -15,6 +15,9 @@ use crate::table::time::SECOND;
 /// Two rows with one id are one event only this close in time, since some files number their rows.
 const SAME_EVENT: i64 = 60 * SECOND;
 
+/// With `--ordered`, an event may come this much after a later one, as some in SCEDC's files do.
+pub(super) const LATENESS: i64 = SECOND;
+
 /// An event by its place among the batches, which are kept in the order of arrival.
 #[derive(Clone, Copy)]
 struct Key {
@@ -46,11 +49,12 @@ impl Sorter {
         self.batches.push(parsed);
     }
 
-    /// Releases the events that nothing from `now` on could precede or duplicate.
+    /// Releases the events that no event still to come could precede or duplicate.
     pub fn release(&mut self, now: i64) {
         self.forget_sent();
         self.sort_and_deduplicate();
-        self.released = self.keys.partition_point(|key| key.time < now.saturating_sub(SAME_EVENT));
+        self.released =
+            self.keys.partition_point(|key| key.time < now.saturating_sub(SAME_EVENT + LATENESS));
     }
 
     pub fn next_batch(&mut self) -> Result<Option<RecordBatch>> {
@@ -82,8 +86,10 @@ impl Sorter {
         if self.keep_duplicates {
             return;
         }
-        let precedence = |key: &Key| {
-            (self.batches[key.batch as usize].revised[key.row as usize], key.batch, key.row)
+        let revised = |key: &Key| self.batches[key.batch as usize].revised[key.row as usize];
+        let supersedes = |a: &Key, b: &Key| match (revised(a), revised(b)) {
+            (Some(first), Some(second)) if first != second => first > second,
+            _ => (a.batch, a.row) > (b.batch, b.row),
         };
         let mut is_dropped = vec![false; self.keys.len()];
         // The surviving row of each id seen in the last minute, and perhaps some older ones.
@@ -99,7 +105,7 @@ impl Sorter {
             let rival = &self.keys[*survivor];
             if *survivor != index && key.time - rival.time <= SAME_EVENT {
                 self.duplicates += 1;
-                if precedence(rival) > precedence(key) {
+                if supersedes(rival, key) {
                     is_dropped[index] = true;
                     continue;
                 }

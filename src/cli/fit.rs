@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::output::account;
-use crate::table::write::pending::check_writable;
-use crate::{FitSettings, Result, Table};
+use crate::table::write::pending::{check_side_file, check_writable};
+use crate::{Error, FitSettings, Result, Table};
 
 /// Fit a stochastic block model to a table of edges
 #[derive(clap::Args)]
@@ -26,6 +26,13 @@ pub(super) struct Fit {
 impl Fit {
     pub fn run(self) -> Result<()> {
         self.settings.check()?;
+        check_side_file(
+            self.settings.bad_rows.as_deref(),
+            self.settings.vertices.iter().chain([&self.edges]),
+        )?;
+        if self.output.as_os_str() == "-" {
+            return Err(Error::usage("a fit is several tables, so --output must name a folder"));
+        }
         check_writable(&self.output)?;
         let mut fit = crate::fit(Table::open(&self.edges)?, &self.settings)?;
         account(&fit.save(&self.output)?);

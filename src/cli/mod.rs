@@ -17,6 +17,7 @@ use clap::{Parser, Subcommand};
 
 use crate::error::{Error, ErrorKind, Result, in_stage, within};
 use crate::progress;
+use crate::table::write::interrupt;
 
 /// Earthquake networks and stochastic block models, from a catalogue to Parquet
 #[derive(Parser)]
@@ -60,6 +61,8 @@ impl Cli {
         if !self.quiet {
             progress::show();
         }
+        // Without the handler an interruption only leaves hidden files behind.
+        let _ = interrupt::clean_up_on_signals();
         if let Some(threads) = self.threads {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(within(
                 "--threads",

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::output::Output;
+use crate::table::write::pending::check_side_file;
 use crate::table::write::{Format, Sink};
 use crate::{NetworkSettings, Result, Table};
 
@@ -26,6 +27,7 @@ pub(super) struct Network {
 
 impl Network {
     pub fn run(self) -> Result<()> {
+        check_side_file(self.cells.as_deref(), [&self.events])?;
         let cells_format = self.cells.as_deref().map(Format::of).transpose()?;
         self.output.write(self.cells.as_deref(), || {
             let network = crate::network(Table::open(&self.events)?, &self.settings)?;

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::progress;
 use crate::table::Table;
 use crate::table::provenance::Provenance;
+use crate::table::write::pending::check_side_file;
 use crate::table::write::{Format, Sink};
 
 const STANDARD_OUTPUT: &str = "standard output";
@@ -60,11 +61,7 @@ impl Output {
         stage: impl FnOnce() -> Result<Table>,
     ) -> Result<()> {
         let format = self.format()?;
-        if let Some((main, side)) = self.file().zip(side_file)
-            && std::path::absolute(main).ok() == std::path::absolute(side).ok()
-        {
-            return Err(Error::usage(format!("{} is named for two outputs", main.display())));
-        }
+        check_side_file(side_file, self.file())?;
         let table = stage()?;
         let provenance = match self.file() {
             Some(path) => Sink::create(path, format, table.schema())?.drain(table)?,
@@ -74,11 +71,38 @@ impl Output {
                 provenance
             }
             None => {
-                Sink::new(STANDARD_OUTPUT, io::stdout(), format, table.schema())?.drain(table)?
+                let stdout = Stdout { outlives_reader: side_file.is_some() };
+                Sink::new(STANDARD_OUTPUT, stdout, format, table.schema())?.drain(table)?
             }
         };
         account(&provenance);
         Ok(())
+    }
+}
+
+/// A stage that owes a side file runs to its end even if nobody reads on.
+struct Stdout {
+    outlives_reader: bool,
+}
+
+impl Stdout {
+    fn forgiving<T>(&self, outcome: io::Result<T>, as_if: T) -> io::Result<T> {
+        match outcome {
+            Err(cause) if self.outlives_reader && cause.kind() == io::ErrorKind::BrokenPipe => {
+                Ok(as_if)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.forgiving(io::stdout().write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.forgiving(io::stdout().flush(), ())
     }
 }
 

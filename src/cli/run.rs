@@ -24,6 +24,10 @@ pub(super) struct Run {
 impl Run {
     pub fn run(self) -> Result<()> {
         let run = Pipeline::open(&self.pipeline)?.with_inputs(self.files).run(&self.output)?;
-        if progress::is_shown() { print(&format!("\n{run}")) } else { Ok(()) }
+        // The run is published, so a summary that cannot be printed must not make it a failure.
+        if progress::is_shown() {
+            let _ = print(&format!("\n{run}"));
+        }
+        Ok(())
     }
 }

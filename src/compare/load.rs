@@ -12,7 +12,7 @@ use crate::table::Table;
 use crate::table::column::Column;
 use crate::table::names::{self, Name, quoted};
 use crate::table::provenance::{Provenance, StageRecord};
-use crate::table::vertex_ids::{Numbering, VertexId};
+use crate::table::vertex_ids::{Numbering, VertexId, unify};
 
 const RUN: Name = Name::exactly(&["run"]);
 
@@ -120,6 +120,7 @@ fn read_partitions(
     let has_relevance =
         relevant.is_some() && FitResults::of(&provenance).is_none_or(|fit| fit.has_relevance);
     let labelling = |(run, mut rows): (Option<i64>, Vec<Row>)| {
+        unify(rows.iter_mut().map(|row| &mut row.0));
         rows.sort_unstable();
         if let Some(twice) = rows.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Err(Error::data(format!(

@@ -31,8 +31,7 @@ pub(super) fn read(
     let mut edges = read_edges(&mut table, &mut numbering, &mut bad_rows, record)?;
     let mut ending = record.absorb(table.finish()?);
     if let Some(path) = &settings.vertices {
-        let added = read_vertices(path, &mut numbering, &mut bad_rows, record)?;
-        record.notes.push(format!("vertices added without edges: {added}"));
+        read_vertices(path, &mut numbering, &mut bad_rows, record)?;
     }
     ending.attachments.extend(bad_rows.finish(record)?);
 
@@ -42,6 +41,11 @@ pub(super) fn read(
     }
     for edge in &mut edges {
         (edge.0, edge.1) = (places[edge.0 as usize], places[edge.1 as usize]);
+        match *edge {
+            (source, target, _) if source == target => record.rows.discard(1, "loops"),
+            (.., 0) => record.rows.discard(1, "zero weight"),
+            _ => record.rows.keep(1),
+        }
     }
     let build = if settings.undirected { Graph::undirected } else { Graph::directed };
     let graph = build(vertices.len(), &edges).map_err(|error| error.about(&name))?;
@@ -71,28 +75,23 @@ fn read_edges(
         let bad = batch.sift(|row| {
             let ends = [VertexId::read(&sources, row)?, VertexId::read(&targets, row)?];
             let weight = weight.map_or(Ok(1), |_| weights.whole(row, 0..=u32::MAX.into()))?;
-            match ends.map(|end| numbering.number(end)) {
-                [source, target] if source == target => record.rows.discard(1, "loops"),
-                _ if weight == 0 => record.rows.discard(1, "zero weight"),
-                [source, target] => edges.push((source, target, weight as u32)),
-            }
+            let [source, target] = ends.map(|end| numbering.number(end));
+            edges.push((source, target, weight as u32));
             Ok(())
         });
         bad_rows.report(&name, &bad)?;
     }
-    record.rows.keep(edges.len() as u64);
     Ok(edges)
 }
 
-/// Returns how many of the vertices are new.
 fn read_vertices(
     path: &Path,
     numbering: &mut Numbering,
     bad_rows: &mut BadRows,
     record: &mut StageRecord,
-) -> Result<usize> {
+) -> Result<()> {
     let mut table = Table::open(path)?;
-    let (name, before) = (table.name().to_owned(), numbering.len());
+    let name = table.name().to_owned();
     let vertex = names::VERTEX.require(&name, table.schema())?;
     while let Some(batch) = table.next_batch()? {
         let ids = Column::of(&name, &batch, vertex)?;
@@ -103,7 +102,7 @@ fn read_vertices(
         bad_rows.report(&name, &bad)?;
     }
     record.absorb(table.finish()?);
-    Ok(numbering.len() - before)
+    Ok(())
 }
 
 impl NamedGraph {

@@ -84,6 +84,11 @@ fn findings(graph: &Graph, clustering: &Clustering, plan: &Plan) -> Vec<String> 
             irrelevant.unwrap_or_default()
         ),
     ];
+    if let isolated @ 1.. =
+        (0..graph.vertex_count()).filter(|&vertex| graph.strength(vertex) == 0).count()
+    {
+        notes.insert(1, format!("vertices without an edge: {isolated}"));
+    }
     if best.clusters == *plan.clusters.end() && plan.clusters.start() < plan.clusters.end() {
         notes.push("that is as many clusters as --max-clusters allows".to_owned());
     }

@@ -70,8 +70,8 @@ impl Pipeline {
         self
     }
 
-    /// The stages as they will run: one source, its patterns expanded, side files inside `run`.
-    pub(super) fn resolve(&self, run: &Path) -> Result<Stages> {
+    /// The stages as they will run: one source, with its patterns expanded.
+    pub(super) fn resolve(&self) -> Result<Stages> {
         let mut stages = self.stages.clone();
         if !self.inputs.is_empty() {
             stages.simulate = None;
@@ -80,7 +80,6 @@ impl Pipeline {
             let ingest = stages.ingest.get_or_insert_default();
             ingest.files = self.expand(&ingest.files)?;
         }
-        stages.side_files().for_each(|file| *file = run.join(&file));
         Ok(stages)
     }
 
@@ -127,7 +126,7 @@ impl Pipeline {
 
 impl Stages {
     /// What a stage writes beside its main output.
-    fn side_files(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+    pub fn side_files(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let of_ingest = self.ingest.as_mut().and_then(|ingest| ingest.bad_rows.as_mut());
         let of_simulate = self.simulate.as_mut().and_then(|simulate| simulate.truth.as_mut());
         let of_fits = self.fit.values_mut().filter_map(|fit| fit.bad_rows.as_mut());

@@ -25,6 +25,9 @@ const NMI: &str = "nmi.parquet";
 const MANIFEST: &str = "manifest.json";
 const OWN_FILES: [&str; 5] = [EVENTS, CELLS, EDGES, NMI, MANIFEST];
 
+/// The source, `grid`, `complete` and `network`.
+const STAGES_TO_NETWORK: usize = 4;
+
 /// A published run. It displays as a summary for a person to read.
 #[derive(Debug, Clone)]
 pub struct Run {
@@ -52,15 +55,19 @@ impl Pipeline {
     /// If any stage fails. Earlier runs and `current` are then as they were.
     pub fn run(&self, out: impl AsRef<Path>) -> Result<Run> {
         in_stage("run", || {
+            let mut stages = self.resolve()?;
             let draft = Draft::begin(out.as_ref())?;
             let folder = draft.path();
-            let stages = self.resolve(folder)?;
+            stages.side_files().for_each(|file| *file = folder.join(&file));
             let network = build_network(&stages, folder)?;
-            network.provenance().stages.iter().for_each(progress::say);
+            // An input may bring the history of earlier stages along.
+            let history = &network.provenance().stages;
+            history[history.len() - STAGES_TO_NETWORK..].iter().for_each(progress::say);
 
             let (mut fits, mut records) = (Vec::new(), IndexMap::new());
             for (name, settings) in &stages.fit {
-                let mut fitted = fit(network.edges(), settings)?;
+                let mut fitted = fit(network.edges(), settings)
+                    .map_err(|error| error.about(format!("[fit.{name}]")))?;
                 if let Some(record) = fitted.save(folder.join(name))?.stages.pop() {
                     progress::say(format_args!("fit {name}: {}", record.account()));
                     records.insert(name.as_str(), record);

@@ -9,6 +9,7 @@ use chrono::{DateTime, Utc};
 use tempfile::TempDir;
 
 use crate::error::{Error, Result};
+use crate::table::write::interrupt::uninterrupted;
 use crate::table::write::pending::pending_folder;
 
 /// A run being written. Dropping it removes every trace of it.
@@ -28,7 +29,8 @@ impl Draft {
             );
             return Err(Error::writing(current.display(), &cause));
         }
-        let folder = fs::create_dir_all(&runs).and_then(|()| pending_folder(&runs));
+        // Beside `runs`, where a query over runs/* cannot meet it half written.
+        let folder = fs::create_dir_all(&runs).and_then(|()| pending_folder(out));
         let folder = folder.map_err(|cause| Error::writing(runs.display(), &cause))?;
         let started = Utc::now();
         // To the microsecond, so that ids sort by time and two runs do not share one.
@@ -50,6 +52,7 @@ impl Draft {
             let link = link_folder.path().join("current");
             symlink(&relative, &link)?;
             sync_folders(self.path())?;
+            let _whole_or_absent = uninterrupted();
             fs::rename(self.path(), &run)?;
             File::open(self.out.join("runs"))?.sync_all()?;
             fs::rename(link, &current)?;

@@ -9,6 +9,7 @@ use super::events::{self, Event, EventBuilder};
 use crate::error::{Error, Result, unfit};
 use crate::table::bad_rows::{BadRow, Place};
 use crate::table::column::Column;
+use crate::table::vertex_ids::without_zero_decimals;
 use crate::table::{Batch, Ending, Table, build, names};
 
 /// Where a table keeps each column of an event.
@@ -64,7 +65,7 @@ impl EventColumns {
         let bad = batch.sift(|row| {
             let revision = updated.time(row)?;
             events.push(&Event {
-                id: id.text(row).as_deref(),
+                id: id.text(row).as_deref().map(without_zero_decimals),
                 time: time.required(time.time(row)?)?,
                 latitude: latitude.required(latitude.number(row)?)?,
                 longitude: longitude.required(longitude.number(row)?)?,
@@ -77,6 +78,15 @@ impl EventColumns {
             places.push(batch.place(row));
             Ok(())
         });
+        // Skipping these rows would leave the shallowest, with their metres taken for kilometres.
+        let too_deep = (0..batch.rows.num_rows()).filter(
+            |&row| matches!(depth.number(row), Ok(Some(depth)) if depth > events::DEEPEST_KM),
+        );
+        if bad.len() > 1 && 3 * too_deep.count() > batch.rows.num_rows() {
+            return Err(Error::data(format!(
+                "{table}: the depths run to thousands, so they seem to be in metres; convert them to kilometres"
+            )));
+        }
         Ok(Parsed { events: events.finish(), revised, places, bad })
     }
 }
@@ -112,7 +122,8 @@ impl EventReader {
     }
 
     fn reading(table: Table, cell_column: Option<usize>, cell: Option<usize>) -> Result<Self> {
-        let columns = EventColumns::find(&table)?;
+        // Only `ingest` looks at revisions.
+        let columns = EventColumns { updated: None, ..EventColumns::find(&table)? };
         let given = table.schema().fields();
         let is_other =
             |&index: &usize| !columns.indices.contains(&Some(index)) && cell_column != Some(index);

@@ -14,6 +14,8 @@ use crate::table::bad_rows::Fault;
 use crate::table::build::batch;
 use crate::table::time::Time;
 
+pub(crate) const DEEPEST_KM: f64 = 1000.0;
+
 /// An event as a file gives it.
 pub(crate) struct Event<'a> {
     pub id: Option<&'a str>,
@@ -62,7 +64,7 @@ impl EventBuilder {
         plausible(
             "depth",
             event.depth_km,
-            -10.0..=1000.0,
+            -10.0..=DEEPEST_KM,
             "; give it in kilometres, or leave it empty",
         )?;
         plausible("magnitude", event.magnitude, -8.9..=10.0, PLACEHOLDER)?;

@@ -8,6 +8,7 @@ use arrow::util::display::array_value_to_string;
 use super::Batch;
 use super::names::quoted;
 use super::provenance::StageRecord;
+use super::write::Format;
 use super::write::pending::PendingFile;
 use crate::error::{Error, Result};
 
@@ -119,6 +120,9 @@ impl BadRows {
     pub fn check(skip: bool, log: Option<&Path>) -> Result<()> {
         match log {
             Some(_) if !skip => Err(Error::usage("--bad-rows needs --skip-bad-rows")),
+            Some(log) if Format::of(log).is_ok_and(|format| format != Format::Csv) => Err(
+                Error::usage("--bad-rows writes CSV, so its file must not end like another format"),
+            ),
             _ => Ok(()),
         }
     }

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use arrow::array::{Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray};
 use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::{DataType, TimeUnit};
+use arrow::util::display::array_value_to_string;
 
 use super::Batch;
 use super::bad_rows::Fault;
@@ -43,6 +44,11 @@ impl Values {
             DataType::Timestamp(TimeUnit::Nanosecond, _) => Self::Times(integers()?, (1, 1000)),
             DataType::Date32 => Self::Times(integers()?, (DAY, 1)),
             kind if kind.is_integer() && *kind != DataType::UInt64 => Self::Integers(integers()?),
+            // UUIDs, in hexadecimal.
+            DataType::FixedSizeBinary(_) => {
+                let hex = |row| array_value_to_string(array, row).map(Some);
+                Self::Text((0..array.len()).map(hex).collect::<Result<_, _>>()?)
+            }
             // By way of text, a 32-bit 1.8 becomes the 1.8 that was meant and not 1.79999995.
             _ => Self::Text(cast(array, DataType::Utf8)?.as_string().clone()),
         })
@@ -126,11 +132,13 @@ impl Column {
                 number as i64
             }
         };
+        let written = || self.text(row).unwrap_or_default();
         match whole {
             _ if range.contains(&whole) => Ok(whole),
-            ..0 if *range.start() == 0 => Err(self.fault(format!("{whole} is negative"))),
+            ..0 if *range.start() == 0 => Err(self.fault(format!("{} is negative", written()))),
             _ => Err(self.fault(format!(
-                "{whole} lies outside {} to {}",
+                "{} lies outside {} to {}",
+                written(),
                 range.start(),
                 range.end()
             ))),

@@ -31,7 +31,7 @@ impl Time {
         let day = parse_date(date).zip(parse_clock(clock.trim_start()));
         let (day, clock) = day.ok_or_else(|| {
             format!(
-                "{} is not a time; write it year first, as in 2011-03-11T05:46:18Z",
+                "{} is not a time; write a whole date, year first, as in 2011-03-11 or 2011-03-11T05:46:18Z",
                 quoted(text)
             )
         })?;

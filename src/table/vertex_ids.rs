@@ -25,11 +25,10 @@ impl<'a> VertexId<'a> {
         }
     }
 
-    /// `7` and `7.0` are the integer, as a data frame may write either. `007` stays text.
+    /// `007` and `+7` stay text, since they would not be written back as they came.
     fn parse(text: Cow<'a, str>) -> Self {
-        let written = text.strip_suffix(".0").unwrap_or(&text);
-        let is_plain = written == "0" || !written.trim_start_matches('-').starts_with(['0', '+']);
-        match written.parse() {
+        let is_plain = text == "0" || !text.trim_start_matches('-').starts_with(['0', '+']);
+        match text.parse() {
             Ok(integer) if is_plain => Self::Integer(integer),
             _ => Self::Text(text),
         }
@@ -59,6 +58,32 @@ impl fmt::Display for VertexId<'_> {
     }
 }
 
+/// A data frame writes the id 7 as `7.0` once its column has had a gap.
+pub(crate) fn without_zero_decimals(id: &str) -> &str {
+    let only = |text: &str, allowed: fn(u8) -> bool| !text.is_empty() && text.bytes().all(allowed);
+    match id.split_once('.') {
+        Some((whole, decimals))
+            if only(decimals, |byte| byte == b'0')
+                && only(whole.trim_start_matches('-'), |byte| byte.is_ascii_digit()) =>
+        {
+            whole
+        }
+        _ => id,
+    }
+}
+
+/// Makes integers of ids such as `7.0`, if that makes integers of them all.
+pub(crate) fn unify<'a>(ids: impl Iterator<Item = &'a mut VertexId<'static>>) {
+    let whole = |id: &VertexId| match id {
+        VertexId::Integer(integer) => Some(*integer),
+        VertexId::Text(text) => VertexId::parse(without_zero_decimals(text).into()).integer(),
+    };
+    let converted: Option<Vec<_>> = ids.map(|id| Some((whole(id)?, id))).collect();
+    for (integer, id) in converted.unwrap_or_default() {
+        *id = VertexId::Integer(integer);
+    }
+}
+
 /// A column of integers if all the ids are, else of text.
 pub(crate) fn column(ids: &[VertexId]) -> ArrayRef {
     if ids.iter().all(|id| id.integer().is_some()) {
@@ -76,7 +101,7 @@ pub(crate) struct Numbering {
 }
 
 impl Numbering {
-    pub fn len(&self) -> usize {
+    fn len(&self) -> usize {
         self.integers.len() + self.texts.len()
     }
 
@@ -97,12 +122,16 @@ impl Numbering {
         let integers = self.integers.into_iter().map(|(id, n)| (VertexId::Integer(id), n));
         let texts = self.texts.into_iter().map(|(id, n)| (VertexId::Text(id.into()), n));
         let mut numbered: Vec<_> = integers.chain(texts).collect();
+        unify(numbered.iter_mut().map(|(id, _)| id));
         numbered.sort_unstable();
-        let mut places = vec![0; numbered.len()];
-        for (place, (_, number)) in (0..).zip(&numbered) {
-            places[*number as usize] = place;
+        let (mut ids, mut places) = (Vec::new(), vec![0; numbered.len()]);
+        for (id, number) in numbered {
+            if ids.last() != Some(&id) {
+                ids.push(id);
+            }
+            places[number as usize] = ids.len() as u32 - 1;
         }
-        (numbered.into_iter().map(|(id, _)| id).collect(), places)
+        (ids, places)
     }
 }
 
@@ -113,7 +142,7 @@ mod tests {
     #[test]
     fn only_plain_integers_become_integers() {
         let integer = |text: &'static str| VertexId::parse(text.into()).integer();
-        assert_eq!(["0", "7", "-7", "7.0", "70"].map(integer), [0, 7, -7, 7, 70].map(Some));
+        assert_eq!(["0", "7", "-7", "70"].map(integer), [0, 7, -7, 70].map(Some));
         assert_eq!(
             ["007", "+7", "-0", "7.5", "1e3", "a", "99999999999999999999"].map(integer),
             [None; 7]

@@ -21,7 +21,7 @@ def write_with_pyarrow() -> None:
     }
     options = csv.ConvertOptions(column_types=narrow_types, include_columns=COLUMNS)
     table = csv.read_csv(SOURCE, convert_options=options)
-    parquet.write_table(table, HERE / "pyarrow.parquet", row_group_size=3)
+    parquet.write_table(table, HERE / "pyarrow.parquet", row_group_size=3, write_page_checksum=True)
     feather.write_feather(table, HERE / "pyarrow.feather", compression="lz4")
     with ipc.new_stream(HERE / "pyarrow.arrows", table.schema) as stream:
         stream.write_table(table, max_chunksize=3)
@@ -31,6 +31,8 @@ def write_with_duckdb() -> None:
     table = duckdb.read_csv(str(SOURCE)).select(*COLUMNS)
     decimals = table.select("* replace (mag::decimal(3, 1) as mag)")
     decimals.write_parquet(str(HERE / "duckdb.parquet"))
+    edges = duckdb.sql("select md5('a')::uuid as source, md5('b')::uuid as target")
+    edges.write_parquet(str(HERE / "uuid_edges.parquet"))
 
 
 def write_with_polars() -> None:

@@ -8,7 +8,7 @@ const SIMULATE: &str = "simulate catalogue -q --events 5000";
 
 /// Past this size, in blocks of 1024 bytes, a write fails as it would on a full disk.
 fn with_room_for(blocks: u32, command: &str) -> String {
-    format!("trap '' XFSZ; ulimit -f {blocks}; quakeblock {command}")
+    format!("ulimit -f {blocks}; quakeblock {command}")
 }
 
 #[cfg(target_os = "linux")]
@@ -86,4 +86,28 @@ fn outputs_follow_the_umask_and_write_through_links() {
     sandbox.link("link.csv", &sandbox.path("real.csv"));
     sandbox.run("complete real.csv --mc 3 -o link.csv").succeeds();
     assert!(sandbox.path("link.csv").is_symlink() && sandbox.read("real.csv").len() < 50_000);
+}
+
+#[test]
+fn a_terminated_stage_removes_its_unfinished_file() {
+    let sandbox = Sandbox::new();
+    let script = "quakeblock simulate catalogue --events 1000000000 -o out.arrows &
+        until [ -s .quakeblock-partial-* ]; do sleep 0.01; done; kill $!; wait $!";
+    assert_eq!(sandbox.shell(script).status, Some(128 + 15));
+    assert!(sandbox.list(".").is_empty());
+}
+
+#[test]
+fn a_side_file_never_replaces_an_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("input.csv", "precious").link("alias.csv", &sandbox.path("input.csv"));
+    for stage in ["ingest", "fit -o fit"] {
+        sandbox
+            .run(&format!("{stage} input.csv --skip-bad-rows --bad-rows alias.csv"))
+            .fails(2, "two purposes");
+        sandbox
+            .run(&format!("{stage} input.csv --skip-bad-rows --bad-rows fit/runs.parquet"))
+            .fails(2, "writes CSV");
+    }
+    assert_eq!(sandbox.read("input.csv"), b"precious");
 }

@@ -25,17 +25,18 @@ fn rows_add_up_in_any_order_and_loops_and_zeros_are_counted() {
         .iter()
         .rev()
         .map(|row| format!("{} {}\n", row[1], row[0]).repeat(row[2].parse().unwrap()));
-    sandbox.write("repeated.txt", format!("To From\n{}", repeated.collect::<String>()));
+    sandbox.write("repeated.txt", format!("# To From\n{}", repeated.collect::<String>()));
     sandbox.run("fit repeated.txt -o repeated").succeeds();
     assert_same_tables(&sandbox, "weighted", "repeated");
 
     sandbox.write(
         "padded.csv",
-        testdata("two_groups.csv").replace("oak,eel,1", "oak,eel,1.0\nash,ash,50\nash,ray,0"),
+        testdata("two_groups.csv").replace("oak,eel,1", "oak,eel,1.0\nash,ash,50\nash,ray,0\n,,"),
     );
     sandbox
         .run("fit padded.csv -o padded")
-        .says("read 27, kept 25, dropped 2 (loops: 1, zero weight: 1)");
+        .says("read 27, kept 25, dropped 2 (loops: 1, zero weight: 1)")
+        .says("empty rows passed over in padded.csv: 1");
     assert_same_tables(&sandbox, "weighted", "padded");
 }
 
@@ -55,6 +56,8 @@ fn ids_are_integers_only_if_all_are_plainly_so() {
     for (rows, expected, kind) in [
         ("10,9\n9.0,-3\n9007199254740993,9", vec!["-3", "9", "10", "9007199254740993"], "Int64"),
         ("7,007\n7,8", vec!["7", "8", "007"], "Utf8"),
+        ("1,1.0\n1.0,1.5", vec!["1", "1.0", "1.5"], "Utf8"),
+        ("1.000,2.000", vec!["1", "2"], "Int64"),
     ] {
         sandbox
             .write("edges.csv", format!("source,target\n{rows}"))
@@ -150,6 +153,6 @@ fn tables_without_edges_or_a_header_are_refused() {
     sandbox
         .write("bare.csv", "1,2\n2,3\n")
         .run("fit bare.csv -o fit")
-        .fails(65, "no column `source`")
-        .says("its columns are `1`, `2`");
+        .fails(65, "is in no format known here")
+        .says("it starts `1,2`");
 }

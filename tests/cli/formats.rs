@@ -114,3 +114,22 @@ fn mutated_scedc_files_account_for_every_row_or_fail() {
         };
     }
 }
+
+#[test]
+fn uuids_serve_as_vertices() {
+    let sandbox = Sandbox::new();
+    sandbox.run("fit testdata/other-programs/uuid_edges.parquet -o fit").succeeds();
+    assert_eq!(
+        sandbox.table("fit/assignments.parquet").texts("vertex")[0],
+        "0cc175b9c0f1b6a831c399e269772661"
+    );
+}
+
+#[test]
+fn a_parquet_page_that_fails_its_checksum_is_refused() {
+    let sandbox = Sandbox::new();
+    let mut bytes = sandbox.read("testdata/other-programs/pyarrow.parquet");
+    let place = bytes.windows(4).position(|window| window == 35.05_f32.to_le_bytes()).unwrap();
+    bytes[place] ^= 1;
+    sandbox.write("flipped.parquet", bytes).run("ingest flipped.parquet").fails(65, "damaged");
+}

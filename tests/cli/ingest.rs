@@ -134,3 +134,27 @@ fn records_each_input_s_checksum() {
     assert_eq!(input["bytes"], 34);
     assert_eq!(input["sha256"], "14be7c485fd4846a1fd62d8d8ad89582b8a71ef8565a0d2334a88df3300796cf");
 }
+
+#[test]
+fn the_last_file_wins_when_only_one_gives_a_revision_and_ids_may_have_zero_decimals() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old.csv", "id,time,lat,lon,mag,updated\n28,2020-01-01,1,1,1,2020-02-01\n");
+    sandbox.write("new.csv", "id,time,lat,lon,mag\n28.0,2020-01-01,1,1,2\n");
+    assert_eq!(sandbox.run("ingest old.csv new.csv --to csv").csv().only::<f64>("magnitude"), 2.0);
+}
+
+#[test]
+fn ordered_sorts_events_that_are_less_than_a_second_late() {
+    let sandbox = Sandbox::new();
+    let ingest = |late: &str| {
+        sandbox.write(
+            "late.csv",
+            format!(
+                "time,lat,lon,mag\n2020-01-01 00:00:03.94,1,1,2\n2020-01-01 00:00:{late},1,1,1\n"
+            ),
+        );
+        sandbox.run("ingest --ordered late.csv --to csv")
+    };
+    assert_eq!(ingest("02.95").csv().column::<f64>("magnitude"), [1.0, 2.0]);
+    ingest("02.94").fails(65, "out of order");
+}

@@ -149,3 +149,19 @@ fn files_that_hold_no_catalogue_are_named() {
     sandbox.run("ingest testdata").fails(74, "cannot read testdata");
     sandbox.run("ingest").fails(65, "standard input is empty");
 }
+
+#[test]
+fn depths_in_metres_are_refused_even_when_skipping() {
+    let sandbox = Sandbox::new();
+    let rows = ["900", "5400", "12000"].map(|depth| format!("2020-01-01,1,1,1,{depth}\n"));
+    sandbox.write("metres.csv", format!("time,lat,lon,mag,depth\n{}", rows.concat()));
+    sandbox.run("ingest metres.csv --skip-bad-rows").fails(65, "seem to be in metres");
+}
+
+#[test]
+fn a_csv_file_that_stops_within_a_line_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cut.csv", "time,lat,lon,mag\n2020-01-01,1,1,3");
+    sandbox.run("ingest cut.csv").succeeds().says("cut.csv stops without a line ending");
+    assert!(!sandbox.run("ingest testdata/comcat.csv").stderr.contains("line ending"));
+}

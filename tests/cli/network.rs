@@ -78,5 +78,6 @@ fn refuses_events_that_make_no_network_and_leaves_nothing() {
         assert_eq!(sandbox.list("."), ["events.csv"]);
     }
     sandbox.run("network testdata/comcat.csv").fails(65, "run `grid` first");
-    sandbox.run("network events.csv --cells same.csv -o ./same.csv").fails(2, "two outputs");
+    sandbox.run("network events.csv --cells same.csv -o ./same.csv").fails(2, "two purposes");
+    sandbox.run("network events.csv --cells events.csv").fails(2, "two purposes");
 }

@@ -133,3 +133,41 @@ fn a_quiet_periphery_is_irrelevant_by_the_second_rule() {
     (0..6).for_each(|seed| with_periphery(seed).assert_recovered(Model::Sbmiv));
     assert_eq!(with_periphery(0).rule(), "quietest");
 }
+
+#[test]
+fn lopsided_bipartite_graphs_and_chains_have_no_irrelevant_end() {
+    for seed in 0..4 {
+        let sides = |k: usize, l: usize| match (k.min(l), k.max(l)) {
+            (1, 3) => 1.5,
+            (2, 3) => 0.3,
+            _ => 1e-9,
+        };
+        Planted::new(seed, &[0, 40, 40, 40], sides).assert_recovered(Model::Sbmiv);
+        let chain = |k, l| if l == k + 1 { 1.0 } else { 1e-9 };
+        Planted::new(2 * seed, &[0, 40, 40, 40, 40], chain).assert_recovered(Model::Sbmiv);
+    }
+}
+
+#[test]
+fn neither_a_small_community_nor_a_hub_is_noise() {
+    for seed in 0..4 {
+        let sizes = [0, 50, 50, 50, 50, 50, 50, 14];
+        let rate = |k: usize, l: usize| match (k == l, k.max(l)) {
+            (true, 7) => 0.25,
+            (true, _) => 2.0,
+            (false, 7) => 0.02,
+            (false, _) => 0.2,
+        };
+        Planted::new(2 * seed, &sizes, rate).assert_recovered(Model::Sbmiv);
+        let with_hubs = |k: usize, l: usize| {
+            if k.max(l) == 3 {
+                5.0
+            } else if k == l {
+                1.0
+            } else {
+                0.1
+            }
+        };
+        Planted::new(seed, &[0, 50, 50, 3], with_hubs).assert_recovered(Model::Sbmiv);
+    }
+}

@@ -132,3 +132,12 @@ fn a_terminal_gets_the_first_rows_as_text() {
     assert!(shown.contains("sim0000000020") && !shown.contains("sim0000000021"), "{shown}");
     assert!(shown.contains("480 more rows") && !shown.contains('\0'), "{shown}");
 }
+
+#[test]
+fn a_closed_pipe_does_not_cost_the_side_file() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .shell("quakeblock simulate catalogue --events 30000 --truth truth.parquet | head -c 1")
+        .succeeds();
+    assert_eq!(sandbox.table("truth.parquet").rows.len(), 30_000);
+}

@@ -42,7 +42,7 @@ pub struct SimulateCatalogueSettings {
     #[arg(long, value_name = "TIME", default_value_t = DEFAULTS.start)]
     pub start: Time,
 
-    /// About how long it lasts; large sequences shorten it
+    /// Roughly how long it lasts: it ends when it has its events
     #[arg(long, default_value_t = DEFAULTS.years)]
     pub years: f64,
 

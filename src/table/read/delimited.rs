@@ -11,6 +11,7 @@ use super::input::Input;
 use super::text::{Text, decode};
 use crate::error::{Error, Result, unfit};
 use crate::table::bad_rows::{BadRow, Fault, Place, csv_line};
+use crate::table::names::quoted;
 use crate::table::{BATCH_ROWS, Batch, Ending, Source, Table};
 
 /// Ends a batch of long rows early, well before Arrow's 2 GiB limit on a column of text.
@@ -21,7 +22,7 @@ struct Delimited {
     reader: csv::Reader<Chain<Cursor<Vec<u8>>, Text<Input>>>,
     header: Header,
     schema: SchemaRef,
-    /// Titles above the header, and the header again where files were joined.
+    /// Titles above the header, rows of empty fields, and the header again where files were joined.
     lines_passed_over: usize,
 }
 
@@ -36,8 +37,14 @@ pub(super) fn open(input: Input) -> Result<Table> {
             _ => lines.push(line),
         }
     }
-    let header =
-        Header::find(&lines).ok_or_else(|| Error::data(format!("{name} has no header")))?;
+    let header = Header::find(&lines).ok_or_else(|| {
+        let first = lines.iter().map(|line| line.trim_ascii()).find(|line| !line.is_empty());
+        Error::data(format!(
+            "{name} is in no format known here; it starts {}. A text table needs a header such as \
+             `time,latitude,longitude,magnitude` or `source,target,weight`. `ingest` also reads SCEC_DC",
+            quoted(&decode(first.unwrap_or_default()))
+        ))
+    })?;
     let columns = header.names.iter().map(|name| Field::new(name, DataType::Utf8, true));
     let schema = Arc::new(Schema::new(columns.collect::<Vec<_>>()));
     let rows = Cursor::new(lines[header.line + 1..].concat()).chain(text);
@@ -120,6 +127,7 @@ impl Source for Delimited {
             let mut values: Vec<&[u8]> = fields(&record, self.header.delimiter).collect();
             // 0x1a is the end-of-file mark of DOS.
             if values.iter().all(|value| matches!(value, [] | [0x1a])) {
+                self.lines_passed_over += usize::from(values.len() > 1);
                 continue;
             }
             while values.len() > width && values.last().is_some_and(|value| value.is_empty()) {
@@ -152,9 +160,17 @@ impl Source for Delimited {
         let mut ending = Ending::default();
         if self.lines_passed_over > 0 {
             let (lines, name) = (self.lines_passed_over, &self.name);
-            ending.notes.push(format!("lines passed over as titles or headers in {name}: {lines}"));
+            ending
+                .notes
+                .push(format!("titles, headers and empty rows passed over in {name}: {lines}"));
         }
-        ending.input = Some(self.reader.into_inner().into_inner().1.into_inner().finish()?);
+        let (_, text) = self.reader.into_inner().into_inner();
+        if text.stopped_mid_line() {
+            ending
+                .notes
+                .push(format!("{} stops without a line ending, so it may be cut short", self.name));
+        }
+        ending.input = Some(text.into_inner().finish()?);
         Ok(ending)
     }
 }

@@ -30,12 +30,12 @@ pub(super) fn fields(record: &csv::ByteRecord, delimiter: u8) -> impl Iterator<I
 }
 
 impl Header {
-    /// The line and delimiter that show the most known column names, else the first line in use.
+    /// The line and delimiter that show the most known column names, if any line shows one.
     pub fn find(lines: &[Vec<u8>]) -> Option<Self> {
         let candidates = lines.iter().enumerate().flat_map(|(line, text)| {
             b",\t;| ".iter().filter_map(move |&delimiter| Self::split(line, text, delimiter))
         });
-        candidates.min_by_key(|header| {
+        candidates.filter(|header| header.landmarks() > 0).min_by_key(|header| {
             let landmarks = header.landmarks();
             let is_comment = lines[header.line].starts_with(b"#");
             (
@@ -51,6 +51,9 @@ impl Header {
         let record = reader_for(delimiter).from_reader(text).into_byte_records().next()?.ok()?;
         let mut names: Vec<String> =
             fields(&record, delimiter).map(|name| decode(name).into()).collect();
+        if delimiter == b' ' && names.first().is_some_and(|first| first == "#") {
+            names.remove(0);
+        }
         names.truncate(names.iter().rposition(|name| !name.is_empty())? + 1);
         let header = Self { line, delimiter, names };
         // Any title splits at spaces, so they count only where nothing else could be meant.

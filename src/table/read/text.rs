@@ -67,6 +67,11 @@ impl<R: Read> Text<R> {
         self.read_past_end
     }
 
+    /// At the end, whether the last line feed had to be added.
+    pub fn stopped_mid_line(&self) -> bool {
+        self.line_length > 0
+    }
+
     pub fn into_inner(self) -> R {
         self.reader
     }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use arrow::array::RecordBatch;
-use arrow::datatypes::{DataType, Schema, SchemaRef};
+use arrow::datatypes::{DataType, Metadata, Schema, SchemaRef};
 use arrow::ipc::writer::{FileWriter, StreamWriter};
 use arrow::util::display::{ArrayFormatter, FormatOptions};
 use parquet::arrow::ArrowWriter;
@@ -34,7 +34,9 @@ pub(super) enum Encoder<W: Write + Send> {
 impl<W: Write + Send> Encoder<W> {
     pub fn new(writer: W, format: Format, schema: &SchemaRef) -> Result<Self, Failure> {
         let version = FORMAT_VERSION.to_string();
-        let versioned = Schema::clone(schema).with_metadata([(FORMAT_KEY, version.clone())]);
+        let geo = has_cell_polygons(schema).then_some(("geo", GEO_METADATA));
+        let metadata: Vec<_> = [(FORMAT_KEY, version.as_str())].into_iter().chain(geo).collect();
+        let versioned = Schema::clone(schema).with_metadata(Metadata::from_iter(metadata.clone()));
         Ok(match format {
             Format::Parquet => {
                 let properties = WriterProperties::builder()
@@ -47,12 +49,8 @@ impl<W: Write + Send> Encoder<W> {
                     .with_skip_arrow_metadata(true);
                 let mut writer =
                     ArrowWriter::try_new_with_options(writer, schema.clone(), options)?;
-                writer.append_key_value_metadata(KeyValue::new(FORMAT_KEY.into(), version));
-                if has_cell_polygons(schema) {
-                    writer.append_key_value_metadata(KeyValue::new(
-                        "geo".into(),
-                        GEO_METADATA.to_owned(),
-                    ));
+                for (key, value) in metadata {
+                    writer.append_key_value_metadata(KeyValue::new(key.into(), value.to_owned()));
                 }
                 Self::Parquet(Box::new(writer))
             }

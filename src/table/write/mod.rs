@@ -1,6 +1,7 @@
 //! Writing a table to a file or pipe, so that a failure never passes for a short table.
 
 mod encoder;
+pub(crate) mod interrupt;
 pub(crate) mod pending;
 mod trailer;
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{TempDir, TempPath};
 
+use super::interrupt::uninterrupted;
 use crate::error::{Error, Result};
 
 /// Marks what a killed process may leave behind.
@@ -33,7 +34,11 @@ fn partial(mode: u32) -> tempfile::Builder<'static, 'static> {
 
 /// A folder to fill before it, or its content, is renamed into place.
 pub(crate) fn pending_folder(parent: &Path) -> io::Result<TempDir> {
-    partial(0o777).tempdir_in(parent).map_err(without_path)
+    let interrupt = uninterrupted();
+    partial(0o777)
+        .tempdir_in(parent)
+        .map_err(without_path)
+        .inspect(|folder| interrupt.track(folder.path()))
 }
 
 /// The cause's own text names the temporary file, which means nothing to the user.
@@ -45,6 +50,26 @@ fn without_path(cause: io::Error) -> io::Error {
 pub(crate) fn check_writable(folder: &Path) -> Result<()> {
     let nearest = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
     pending_folder(nearest).map(drop).map_err(|cause| Error::writing(folder.display(), &cause))
+}
+
+/// Refuses a side output that would replace one of the stage's inputs or other outputs.
+pub(crate) fn check_side_file(
+    side: Option<&Path>,
+    others: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<()> {
+    let resolved = |path: &Path| {
+        let in_parent = || Some(fs::canonicalize(parent_of(path)).ok()?.join(path.file_name()?));
+        fs::canonicalize(path).ok().or_else(in_parent).unwrap_or_else(|| path.to_owned())
+    };
+    match side
+        .filter(|side| others.into_iter().any(|other| resolved(other.as_ref()) == resolved(side)))
+    {
+        Some(side) => Err(Error::usage(format!(
+            "{} is named for two purposes; give each file its own name",
+            side.display()
+        ))),
+        None => Ok(()),
+    }
 }
 
 impl PendingFile {
@@ -61,8 +86,10 @@ impl PendingFile {
         }
         // Writing through a link keeps the link.
         let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let interrupt = uninterrupted();
         let temporary = partial(0o666).tempfile_in(parent_of(&destination));
         let (file, temporary) = temporary.map_err(without_path)?.into_parts();
+        interrupt.track(&temporary);
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions())?;
         }
@@ -87,6 +114,7 @@ impl PendingFile {
                 renames.push((name, rename));
             }
         }
+        let _all_or_none = uninterrupted();
         renames.into_iter().try_for_each(|(name, (temporary, destination))| {
             temporary.persist(destination).map_err(|cause| Error::writing(name, &cause.error))
         })

@@ -10,7 +10,7 @@ pub fn real_data(what: &str) -> Option<PathBuf> {
     let found = folder.canonicalize().ok();
     if found.is_none() {
         // Unlike `eprintln!`, this is not swallowed by a test that passes.
-        writeln!(std::io::stderr(), "skipped {what}: no real data; set QUAKEBLOCK_DATA").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped {what}: no real data; set QUAKEBLOCK_DATA");
     }
     found
 }

@@ -1,0 +1,45 @@
+//! Removing unfinished output when the command is interrupted.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::iterator::Signals;
+use signal_hook::low_level::emulate_default_handler;
+
+/// Every temporary path made so far, once the command has asked for them to be tracked.
+static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(None);
+
+/// While this is held, an interruption waits.
+pub(crate) struct Uninterrupted(MutexGuard<'static, Option<Vec<PathBuf>>>);
+
+pub(crate) fn uninterrupted() -> Uninterrupted {
+    Uninterrupted(UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+impl Uninterrupted {
+    pub(super) fn track(mut self, path: &Path) {
+        if let Some(paths) = self.0.as_mut() {
+            paths.push(path.to_owned());
+        }
+    }
+}
+
+/// For the command alone: a library must leave its host's signals be.
+pub(crate) fn clean_up_on_signals() -> io::Result<()> {
+    *uninterrupted().0 = Some(Vec::new());
+    // Caught, SIGXFSZ becomes a failed write, which is reported like a full disk.
+    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
+    std::thread::Builder::new().spawn(move || {
+        let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) else { return };
+        let unfinished = uninterrupted();
+        // What was finished has another name by now.
+        for path in unfinished.0.iter().flatten() {
+            let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
+        }
+        let _ = emulate_default_handler(signal);
+    })?;
+    Ok(())
+}
