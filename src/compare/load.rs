@@ -12,7 +12,7 @@ use crate::table::Table;
 use crate::table::column::Column;
 use crate::table::names::{self, Name, quoted};
 use crate::table::provenance::{Provenance, StageRecord};
-use crate::table::vertex_ids::{Numbering, VertexId, unify};
+use crate::table::vertex_ids::{Numbering, VertexId, oddity, unify};
 
 const RUN: Name = Name::exactly(&["run"]);
 
@@ -117,6 +117,10 @@ fn read_partitions(
     if runs.is_empty() {
         return Err(Error::data(format!("{file} holds no vertices")));
     }
+    let (cluster_ids, places) = clusters.sorted();
+    record
+        .notes
+        .extend(oddity(&cluster_ids).map(|oddity| format!("of the clusters in {file}, {oddity}")));
     let has_relevance =
         relevant.is_some() && FitResults::of(&provenance).is_none_or(|fit| fit.has_relevance);
     let labelling = |(run, mut rows): (Option<i64>, Vec<Row>)| {
@@ -131,7 +135,7 @@ fn read_partitions(
         Ok(Labelling {
             name: name.to_owned(),
             run,
-            clusters: rows.iter().map(|row| row.1).collect(),
+            clusters: rows.iter().map(|row| places[row.1 as usize]).collect(),
             relevant: has_relevance.then(|| rows.iter().map(|row| row.2).collect()),
             vertices: rows.into_iter().map(|row| row.0).collect(),
             free_energy: None,

@@ -10,7 +10,7 @@ use crate::graph::Graph;
 use crate::table::bad_rows::BadRows;
 use crate::table::column::Column;
 use crate::table::provenance::{StageRecord, hex};
-use crate::table::vertex_ids::{Numbering, VertexId};
+use crate::table::vertex_ids::{Numbering, VertexId, oddity};
 use crate::table::{Ending, Table, names};
 
 /// A graph with the table's own names for its vertices, in order.
@@ -39,6 +39,7 @@ pub(super) fn read(
     if vertices.is_empty() {
         return Err(Error::data(format!("{name} holds no edges: {}", record.account())));
     }
+    record.notes.extend(oddity(&vertices).map(|oddity| format!("of the vertices, {oddity}")));
     for edge in &mut edges {
         (edge.0, edge.1) = (places[edge.0 as usize], places[edge.1 as usize]);
         match *edge {

@@ -5,10 +5,12 @@ use std::collections::HashMap;
 use std::fmt;
 
 use arrow::array::ArrayRef;
+use unicode_normalization::UnicodeNormalization;
 
 use super::bad_rows::Fault;
 use super::build;
 use super::column::Column;
+use super::names::quoted;
 
 /// Integers sort before text, each in its natural order.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -82,6 +84,22 @@ pub(crate) fn unify<'a>(ids: impl Iterator<Item = &'a mut VertexId<'static>>) {
     for (integer, id) in converted.unwrap_or_default() {
         *id = VertexId::Integer(integer);
     }
+}
+
+/// A remark on distinct `ids` that look like slips: a few words among numbers, or near twins.
+/// They are taken as written all the same, since `NA` and `na` may well be two places.
+pub(crate) fn oddity(ids: &[VertexId]) -> Option<String> {
+    let texts: Vec<String> =
+        ids.iter().filter(|id| id.integer().is_none()).map(ToString::to_string).collect();
+    if 2 * texts.len() < ids.len() {
+        return texts.first().map(|text| format!("most are integers, but {} is not", quoted(text)));
+    }
+    let mut seen = HashMap::new();
+    texts.iter().find_map(|text| {
+        let folded = text.nfkc().filter(|c| !c.is_control()).collect::<String>().to_lowercase();
+        let twin = seen.insert(folded.trim_end_matches('.').to_owned(), text)?;
+        Some(format!("{} and {} look alike but are kept apart", quoted(twin), quoted(text)))
+    })
 }
 
 /// A column of integers if all the ids are, else of text.

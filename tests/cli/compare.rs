@@ -24,10 +24,7 @@ fn one_fit_gives_its_own_table_of_restarts() {
     sandbox.run("fit edges.parquet --clusters 12 --restarts 3 -o sbmiv").succeeds();
     sandbox.run("compare sbmiv/ -o nmi.parquet").succeeds();
     let (found, written) = (sandbox.table("nmi.parquet"), sandbox.table("sbmiv/nmi.parquet"));
-    for (found, written) in found.column::<f64>("nmi").into_iter().zip(written.column("nmi")) {
-        assert_near(found, written, 1e-12);
-    }
-    assert_eq!(found.clone().without("nmi"), written.without("nmi"));
+    assert_eq!(found, written);
     let energies: Vec<f64> = sandbox.table("sbmiv/runs.parquet").column("free_energy");
     assert_eq!(
         found.having("left_run", "1").having("right_run", "3").only::<f64>("delta_free_energy"),

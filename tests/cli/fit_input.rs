@@ -156,3 +156,22 @@ fn tables_without_edges_or_a_header_are_refused() {
         .fails(65, "is in no format known here")
         .says("it starts `1,2`");
 }
+
+#[test]
+fn ids_that_look_like_slips_are_pointed_out() {
+    let sandbox = Sandbox::new();
+    for (rows, expected) in [
+        ("1,2\n2,NaN", "most are integers, but `NaN` is not"),
+        ("ash,elm\nAsh.,elm", "`Ash.` and `ash` look alike"),
+        ("\u{e9}lm,e\u{301}lm", "look alike"),
+    ] {
+        sandbox
+            .write("edges.csv", format!("source,target\n{rows}\n"))
+            .run("fit edges.csv -o fit")
+            .succeeds()
+            .says(expected);
+    }
+    assert!(!sandbox.run("fit testdata/two_groups.csv -o fit").stderr.contains("of the vertices"));
+    sandbox.write("labels.csv", "vertex,cluster\nash,1\nelm,2\nfir,#N/A\n");
+    sandbox.run("compare fit labels.csv").succeeds().says("`#N/A` is not");
+}
