@@ -31,7 +31,7 @@ def write_with_duckdb() -> None:
     table = duckdb.read_csv(str(SOURCE)).select(*COLUMNS)
     decimals = table.select("* replace (mag::decimal(3, 1) as mag)")
     decimals.write_parquet(str(HERE / "duckdb.parquet"))
-    edges = duckdb.sql("select md5('a')::uuid as source, md5('b')::uuid as target")
+    edges = table.limit(1).select("md5('a')::uuid as source, md5('b')::uuid as target")
     edges.write_parquet(str(HERE / "uuid_edges.parquet"))
 
 
