@@ -28,7 +28,7 @@ impl Fit {
         self.settings.check()?;
         check_side_file(
             self.settings.bad_rows.as_deref(),
-            self.settings.vertices.iter().chain([&self.edges]),
+            self.settings.vertices.iter().chain(&self.settings.init).chain([&self.edges]),
         )?;
         if self.output.as_os_str() == "-" {
             return Err(Error::usage("a fit is several tables, so --output must name a folder"));

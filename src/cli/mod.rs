@@ -8,8 +8,10 @@ mod ingest;
 mod network;
 mod output;
 mod preview;
+mod reproduce;
 mod run;
 mod simulate;
+mod stats;
 
 use std::process::ExitCode;
 
@@ -48,9 +50,11 @@ enum Command {
     Grid(grid::Grid),
     Complete(complete::Complete),
     Network(network::Network),
+    Stats(stats::Stats),
     Fit(fit::Fit),
     Compare(compare::Compare),
     Run(run::Run),
+    Reproduce(reproduce::Reproduce),
     /// Make data whose truth is known
     #[command(subcommand)]
     Simulate(simulate::Simulate),
@@ -77,6 +81,8 @@ impl Cli {
             Command::Grid(command) => in_stage("grid", || command.run()),
             Command::Complete(command) => in_stage("complete", || command.run()),
             Command::Network(command) => in_stage("network", || command.run()),
+            Command::Stats(command) => in_stage("stats", || command.run()),
+            Command::Reproduce(command) => in_stage("reproduce", || command.run()),
             Command::Fit(command) => in_stage("fit", || command.run()),
             Command::Compare(command) => in_stage("compare", || command.run()),
             Command::Run(command) => in_stage("run", || command.run()),

@@ -1,7 +1,8 @@
 //! `quakeblock simulate`.
 
 use super::output::Output;
-use crate::{Result, SimulateCatalogueSettings};
+use crate::table::write::pending::check_side_file;
+use crate::{Result, SimulateCatalogueSettings, SimulateGraphSettings};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Simulate {
@@ -16,11 +17,29 @@ pub(super) enum Simulate {
         #[command(flatten)]
         output: Output,
     },
+    /// Simulate a graph with planted clusters: the papers' tests, noise, or your own block matrix
+    #[command(
+        allow_negative_numbers = true,
+        after_help = "Example:\n  quakeblock simulate graph --model sbmiv --clusters 4 --truth truth.csv -o edges.parquet"
+    )]
+    Graph {
+        #[command(flatten)]
+        settings: SimulateGraphSettings,
+        #[command(flatten)]
+        output: Output,
+    },
 }
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
-        let Self::Catalogue { settings, output } = self;
-        output.write(settings.truth.as_deref(), || crate::simulate_catalogue(&settings))
+        match self {
+            Self::Catalogue { settings, output } => {
+                output.write(settings.truth.as_deref(), || crate::simulate_catalogue(&settings))
+            }
+            Self::Graph { settings, output } => {
+                check_side_file(settings.truth.as_deref(), &settings.matrix)?;
+                output.write(settings.truth.as_deref(), || crate::simulate_graph(&settings))
+            }
+        }
     }
 }

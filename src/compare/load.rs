@@ -34,7 +34,7 @@ impl FitResults {
 type Row = (VertexId<'static>, u32, bool);
 
 /// The partitions that a path holds, and the index of the best.
-pub(super) fn labellings(path: &Path, record: &mut StageRecord) -> Result<(Vec<Labelling>, usize)> {
+pub(crate) fn labellings(path: &Path, record: &mut StageRecord) -> Result<(Vec<Labelling>, usize)> {
     let name = path.components().as_path().display().to_string();
     if !path.is_dir() {
         return Ok((read_partitions(&name, path, false, record)?.0, 0));

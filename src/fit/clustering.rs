@@ -1,48 +1,24 @@
-//! Fitting a graph: restarts in parallel, and the numbering of the clusters that they find.
+//! Fitting a graph: restarts in parallel, and the best of them.
 
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
 
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::settings::{BlockPrior, FitSettings, Model, Plan};
+use super::plan::{BlockPrior, Plan};
+use super::restart::{Earlier, Restart, Task};
+use super::settings::{FitSettings, Model};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::graph::memberships::Memberships;
 use crate::model::bernoulli::Bernoulli;
-use crate::model::poisson::Poisson;
+use crate::model::poisson::{self, Poisson};
 use crate::model::proportions::Proportions;
 use crate::model::{BlockModel, Estimate, Likelihood};
 use crate::random::Random;
-use crate::search::relevance::{self, Rule};
+use crate::search::papers::filtering;
+use crate::search::papers::options::Criterion;
 use crate::search::vbem::Posterior;
-use crate::search::{auto, filtering};
 use crate::{progress, random};
-
-/// The outcome of one restart.
-#[derive(Debug, Clone)]
-pub(crate) struct Restart {
-    /// 0 for the irrelevant vertices; the others from 1, busiest first.
-    pub labels: Vec<u32>,
-    pub clusters: usize,
-    pub free_energy: f64,
-    /// Why there is a cluster 0, if there is.
-    pub rule: Option<Rule>,
-    pub converged: bool,
-    pub seconds: f64,
-}
-
-impl Restart {
-    pub fn irrelevant(&self) -> usize {
-        self.labels.iter().filter(|&&label| label == 0).count()
-    }
-
-    /// The label of the first column of the memberships.
-    pub fn first_label(&self) -> usize {
-        usize::from(self.rule.is_none())
-    }
-}
 
 /// The clusters of a graph's vertices, from the best of several restarts.
 #[derive(Debug, Clone)]
@@ -54,6 +30,8 @@ pub struct Clustering {
     pub(crate) estimates: Array2<Estimate>,
     /// The rounds of successive filtering, if the model has irrelevant vertices.
     pub(crate) levels: Option<Vec<u32>>,
+    /// The sum of ln A_ij!, which turns a hard free energy into the exact ICL.
+    pub(crate) ln_factorials: f64,
 }
 
 impl Clustering {
@@ -98,111 +76,59 @@ impl Clustering {
 /// ```
 ///
 /// # Errors
-/// If the settings are invalid, or the graph has fewer vertices than the clusters asked for.
+/// If the settings are invalid or name an `init`, whose ids a graph cannot match, or the graph
+/// has fewer vertices than the clusters asked for.
 pub fn fit_graph(graph: &Graph, settings: &FitSettings) -> Result<Clustering> {
-    let plan = settings.check()?;
-    let (vertices, least) = (graph.vertex_count(), *plan.clusters.start());
-    if vertices == 0 {
-        return Err(Error::data("the graph has no vertices"));
+    if settings.init.is_some() {
+        return Err(Error::usage("`init` needs a table's vertex ids; use `fit`"));
     }
-    if vertices < least {
-        return Err(Error::usage(format!(
-            "--clusters {least} is more than the graph's {vertices} vertices"
-        )));
-    }
+    cluster(graph, &settings.check()?, None)
+}
+
+pub(super) fn cluster(graph: &Graph, plan: &Plan, earlier: Option<&Earlier>) -> Result<Clustering> {
+    plan.check_against(graph.vertex_count(), earlier.map(|earlier| earlier.partition.clusters()))?;
     let proportions = Proportions { concentration: plan.concentration };
     Ok(match plan.prior {
         BlockPrior::Gamma { shape, rate } => {
-            let model = BlockModel { likelihood: Poisson::new(shape, rate), proportions };
-            let levels = (plan.model == Model::Sbmiv).then(|| filtering::levels(&model, graph));
-            Clustering { levels, ..best_of_restarts(&model, graph, &plan) }
+            let model = &BlockModel { likelihood: Poisson::new(shape, rate), proportions };
+            Clustering {
+                levels: (plan.model == Model::Sbmiv).then(|| filtering::levels(model, graph)),
+                ln_factorials: poisson::ln_factorials(graph.edges().map(|(.., weight)| weight)),
+                ..best_of_restarts(&Task { model, graph, plan, earlier })
+            }
         }
         BlockPrior::Beta { alpha, beta } => {
-            let model = BlockModel { likelihood: Bernoulli::new(alpha, beta), proportions };
-            best_of_restarts(&model, &graph.unweighted(), &plan)
+            let model = &BlockModel { likelihood: Bernoulli::new(alpha, beta), proportions };
+            best_of_restarts(&Task { model, graph: &graph.unweighted(), plan, earlier })
         }
     })
 }
 
-fn best_of_restarts<L: Likelihood>(
-    model: &BlockModel<L>,
-    graph: &Graph,
-    plan: &Plan,
-) -> Clustering {
+fn best_of_restarts<L: Likelihood>(task: &Task<L>) -> Clustering {
+    let plan = task.plan;
     let bar = progress::bar("restarts", plan.restarts);
     // Only the best memberships are kept, since they are many times the size of the labels.
-    let best: Mutex<Option<(usize, Posterior)>> = Mutex::new(None);
+    let best: Mutex<Option<((f64, usize), Posterior)>> = Mutex::new(None);
     let streams: Vec<Random> = random::streams(plan.seed).take(plan.restarts).collect();
     let run = |(index, mut random): (usize, Random)| {
-        let (restart, posterior) = restart(model, graph, plan, &mut random);
+        let (restart, posterior) = task.run(&mut random);
+        let rank = match plan.options.criterion {
+            Criterion::Ilvb => (restart.free_energy, index),
+            Criterion::Icl => (restart.hard_energy, index),
+        };
         let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);
-        let rank = (posterior.free_energy, index);
-        if best.as_ref().is_none_or(|(index, best)| rank < (best.free_energy, *index)) {
-            *best = Some((index, posterior));
+        if best.as_ref().is_none_or(|(least, _)| rank < *least) {
+            *best = Some((rank, posterior));
         }
         bar.inc(1);
         restart
     };
     let restarts = streams.into_par_iter().enumerate().with_max_len(1).map(run).collect();
     let best = best.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let (best_index, posterior) = best.expect("a plan has at least one restart");
+    let ((_, best_index), posterior) = best.expect("a plan has at least one restart");
     let totals = &posterior.totals;
     let estimates = Array2::from_shape_fn(totals.counts.dim(), |block| {
-        model.likelihood.estimate(totals.counts[block], totals.pairs[block])
+        task.model.likelihood.estimate(totals.counts[block], totals.pairs[block])
     });
-    Clustering { restarts, best_index, posterior, estimates, levels: None }
-}
-
-fn restart<L: Likelihood>(
-    model: &BlockModel<L>,
-    graph: &Graph,
-    plan: &Plan,
-    random: &mut Random,
-) -> (Restart, Posterior) {
-    let started = Instant::now();
-    let has_relevance = plan.model == Model::Sbmiv;
-    let mut partition = auto::search(model, graph, plan.clusters.clone(), random);
-    if has_relevance {
-        partition =
-            relevance::merge_noise(&model.likelihood, graph, &partition, *plan.clusters.start());
-    }
-    let start = Posterior::new(model, graph, Memberships::certain(&partition));
-    let (Posterior { mut memberships, totals, .. }, converged) = start.converge(model, graph);
-
-    let partition = memberships.likeliest();
-    let activity = partition.activity(graph);
-    let irrelevant = has_relevance
-        .then(|| relevance::irrelevant_cluster(&model.likelihood, &totals, &activity))
-        .flatten();
-    memberships.reorder(&numbering(
-        partition.labels(),
-        &activity,
-        irrelevant.map(|(cluster, _)| cluster),
-    ));
-    // Recomputed in the final order, so that equal partitions get equal free energies to the bit.
-    let posterior = Posterior::new(model, graph, memberships);
-    let first_label = usize::from(irrelevant.is_none());
-    let restart = Restart {
-        labels: posterior
-            .memberships
-            .rows
-            .iter()
-            .map(|row| (row[0].cluster + first_label) as u32)
-            .collect(),
-        clusters: partition.clusters(),
-        free_energy: posterior.free_energy,
-        rule: irrelevant.map(|(_, rule)| rule),
-        converged,
-        seconds: started.elapsed().as_secs_f64(),
-    };
-    (restart, posterior)
-}
-
-/// The irrelevant cluster, then the others by weight per vertex, then by their first vertex.
-fn numbering(labels: &[u32], activity: &[f64], irrelevant: Option<usize>) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..activity.len()).collect();
-    order.sort_by_cached_key(|&cluster| labels.iter().position(|&label| label as usize == cluster));
-    order.sort_by(|&a, &b| activity[b].total_cmp(&activity[a]));
-    order.sort_by_key(|&cluster| Some(cluster) != irrelevant);
-    order
+    Clustering { restarts, best_index, posterior, estimates, levels: None, ln_factorials: 0.0 }
 }

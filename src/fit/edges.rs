@@ -4,7 +4,6 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::settings::FitSettings;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::table::bad_rows::BadRows;
@@ -13,24 +12,33 @@ use crate::table::provenance::{StageRecord, hex};
 use crate::table::vertex_ids::{Numbering, VertexId, oddity};
 use crate::table::{Ending, Table, names};
 
+/// How to read the table.
+#[derive(Default)]
+pub(crate) struct Reading<'a> {
+    pub undirected: bool,
+    pub vertices: Option<&'a Path>,
+    pub skip_bad_rows: bool,
+    pub bad_rows: Option<&'a Path>,
+}
+
 /// A graph with the table's own names for its vertices, in order.
-pub(super) struct NamedGraph {
+pub(crate) struct NamedGraph {
     pub graph: Graph,
     pub vertices: Vec<VertexId<'static>>,
 }
 
 /// Accounts for the rows in `record`, and returns what is left of the table's ending.
-pub(super) fn read(
+pub(crate) fn read(
     mut table: Table,
-    settings: &FitSettings,
+    settings: &Reading,
     record: &mut StageRecord,
 ) -> Result<(NamedGraph, Ending)> {
     let name = table.name().to_owned();
-    let mut bad_rows = BadRows::new(settings.skip_bad_rows, settings.bad_rows.as_deref())?;
+    let mut bad_rows = BadRows::new(settings.skip_bad_rows, settings.bad_rows)?;
     let mut numbering = Numbering::default();
     let mut edges = read_edges(&mut table, &mut numbering, &mut bad_rows, record)?;
     let mut ending = record.absorb(table.finish()?);
-    if let Some(path) = &settings.vertices {
+    if let Some(path) = settings.vertices {
         read_vertices(path, &mut numbering, &mut bad_rows, record)?;
     }
     ending.attachments.extend(bad_rows.finish(record)?);

@@ -1,7 +1,10 @@
 //! The `fit` stage: a table of edges in, a folder of tables out.
 
 pub(crate) mod clustering;
-mod edges;
+pub(crate) mod edges;
+mod init;
+pub(crate) mod plan;
+pub(crate) mod restart;
 pub(crate) mod settings;
 mod tables;
 
@@ -22,8 +25,9 @@ use crate::table::vertex_ids::VertexId;
 use crate::table::write::pending::PendingFile;
 use crate::table::write::{Format, Sink};
 use crate::table::{Ending, Table};
-use clustering::{Clustering, fit_graph};
-use settings::{FitSettings, Model, Plan};
+use clustering::Clustering;
+use plan::{Plan, name};
+use settings::{FitSettings, Model};
 
 const STAGE: &str = "fit";
 
@@ -40,20 +44,30 @@ pub struct Fit {
 
 /// Fits a stochastic block model to a table of `source`, `target` and, optionally, `weight`.
 ///
-/// See [`fit_graph`] for the method.
+/// See [`fit_graph`](crate::fit_graph) for the method.
 ///
 /// # Errors
 /// If the settings are invalid, a row cannot be read, or the table is empty.
 pub fn fit(edges: Table, settings: &FitSettings) -> Result<Fit> {
     in_stage(STAGE, || {
         let plan = settings.check()?;
-        let mut record = StageRecord::new(STAGE, settings);
-        let (named, input) = edges::read(edges, settings, &mut record)?;
-        let clustering = fit_graph(&named.graph, settings)?;
+        let mut record =
+            StageRecord::new(STAGE, &FitSettings { model: Some(plan.model), ..settings.clone() });
+        let reading = edges::Reading {
+            undirected: settings.undirected,
+            vertices: settings.vertices.as_deref(),
+            skip_bad_rows: settings.skip_bad_rows,
+            bad_rows: settings.bad_rows.as_deref(),
+        };
+        let (named, input) = edges::read(edges, &reading, &mut record)?;
+        let lattice = Lattice::of(&input.provenance);
+        let earlier =
+            settings.init.as_deref().map(|path| init::read(path, &named, lattice, &mut record));
+        let clustering = clustering::cluster(&named.graph, &plan, earlier.transpose()?.as_ref())?;
 
         let likelihood = if plan.model == Model::Sbmiv { Model::Poisson } else { plan.model };
         let basis = Basis {
-            likelihood: likelihood.name().to_owned(),
+            likelihood: name(likelihood),
             network_sha256: named.fingerprint(likelihood != Model::Bernoulli),
         };
         record.set_results(&FitResults {
@@ -64,7 +78,6 @@ pub fn fit(edges: Table, settings: &FitSettings) -> Result<Fit> {
             json!({ "blocks": plan.prior, "concentration": plan.concentration });
         record.notes.extend(findings(&named.graph, &clustering, &plan));
         let (graph, vertices) = (named.graph, named.vertices.into());
-        let lattice = Lattice::of(&input.provenance);
         Ok(Fit { graph, vertices, lattice, plan, clustering, basis, ending: record.after(input) })
     })
 }
@@ -76,8 +89,9 @@ fn findings(graph: &Graph, clustering: &Clustering, plan: &Plan) -> Vec<String> 
     let mut notes = vec![
         format!("vertices {}, edges {}", graph.vertex_count(), graph.edge_count()),
         format!(
-            "{}, best of {}: free energy {:.2}, clusters {}{}",
-            plan.model.name(),
+            "{} by {}, best of {}: free energy {:.2}, clusters {}{}",
+            name(plan.model),
+            name(plan.method),
             plan.restarts,
             best.free_energy,
             best.clusters,
@@ -161,7 +175,7 @@ impl Fit {
 
     /// Every restart, named after the model so that the folder's name does not matter.
     pub(crate) fn labellings(&self) -> Vec<Labelling> {
-        (0..self.plan.restarts).map(|index| self.labelling(self.plan.model.name(), index)).collect()
+        (0..self.plan.restarts).map(|index| self.labelling(&name(self.plan.model), index)).collect()
     }
 }
 

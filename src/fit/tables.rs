@@ -5,6 +5,7 @@ use arrow::compute::take;
 use ndarray::Array2;
 
 use super::Fit;
+use super::plan::name;
 use crate::compare::{pairs, scores};
 use crate::error::{Result, unfit};
 use crate::search::relevance::Rule;
@@ -20,7 +21,7 @@ struct Traffic {
 
 impl Fit {
     /// Each table by the name of its file. One that this model lacks is `None`.
-    pub(super) fn tables(&self) -> Result<[(&'static str, Option<RecordBatch>); 8]> {
+    pub(super) fn tables(&self) -> Result<[(&'static str, Option<RecordBatch>); 9]> {
         let ids = vertex_ids::column(&self.vertices);
         let traffic = self.traffic();
         Ok([
@@ -34,6 +35,7 @@ impl Fit {
             ("blocks.parquet", Some(self.blocks(&traffic))),
             ("restarts.parquet", Some(self.restarts(&ids)?)),
             ("nmi.parquet", Some(pairs::table(&pairs::all_pairs(&self.labellings())?))),
+            ("trace.parquet", Some(self.trace())),
             ("runs.parquet", Some(self.runs())),
         ])
     }
@@ -166,15 +168,38 @@ impl Fit {
         ]))
     }
 
+    fn trace(&self) -> RecordBatch {
+        let traces = (1..).zip(&self.clustering.restarts);
+        let steps = traces.flat_map(|(run, restart)| {
+            (1..).zip(&restart.trace.0).map(move |(number, step)| (run, number, step))
+        });
+        batch([
+            ("run", counts(steps.clone().map(|(run, ..)| run))),
+            ("step", counts(steps.clone().map(|(_, number, _)| number))),
+            ("action", texts(steps.clone().map(|(.., step)| step.action))),
+            ("trial_free_energy", numbers(steps.clone().map(|(.., step)| step.trial_free_energy))),
+            ("accepted", flags(steps.clone().map(|(.., step)| step.accepted))),
+            ("free_energy", numbers(steps.clone().map(|(.., step)| step.free_energy))),
+            ("clusters", counts(steps.map(|(.., step)| step.clusters))),
+        ])
+    }
+
     fn runs(&self) -> RecordBatch {
         let restarts = || self.clustering.restarts.iter();
+        let (model, method) = (name(self.plan.model), name(self.plan.method));
         let no_rule = self.clustering.levels.as_ref().map(|_| "none");
         batch([
             ("run", counts(1..=restarts().len())),
-            ("model", texts(restarts().map(|_| self.plan.model.name()))),
-            ("method", texts(restarts().map(|_| self.plan.method.name()))),
+            ("model", texts(restarts().map(|_| model.as_str()))),
+            ("method", texts(restarts().map(|_| method.as_str()))),
             ("seed", integers(restarts().map(|_| self.plan.seed as i64))),
             ("free_energy", numbers(restarts().map(|restart| restart.free_energy))),
+            (
+                "icl",
+                numbers(
+                    restarts().map(|restart| restart.hard_energy + self.clustering.ln_factorials),
+                ),
+            ),
             ("clusters", counts(restarts().map(|restart| restart.clusters))),
             ("irrelevant", counts(restarts().map(|restart| restart.irrelevant()))),
             (

@@ -1,5 +1,6 @@
 //! The sparse graph that block models are fitted to.
 
+pub(crate) mod asymmetry;
 pub(crate) mod memberships;
 pub(crate) mod partition;
 
@@ -43,7 +44,8 @@ impl Adjacency {
         let mut kept = 0;
         for vertex in 0..self.starts.len() - 1 {
             let row = self.starts[vertex]..self.starts[vertex + 1];
-            self.links[row.clone()].sort_unstable_by_key(|link| link.vertex);
+            // Rows often arrive as a few sorted runs, which the stable sort merges.
+            self.links[row.clone()].sort_by_key(|link| link.vertex);
             self.starts[vertex] = kept;
             for index in row {
                 let link = self.links[index];

@@ -29,6 +29,10 @@ impl Partition {
         Self { labels, sizes }
     }
 
+    pub fn one_cluster(vertices: usize) -> Self {
+        Self::new(vec![0; vertices])
+    }
+
     pub fn labels(&self) -> &[u32] {
         &self.labels
     }

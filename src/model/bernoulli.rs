@@ -59,6 +59,11 @@ impl Likelihood for Bernoulli {
         PairScore { per_edge: digamma(alpha) - absent, per_pair: digamma(alpha + beta) - absent }
     }
 
+    fn mean(&self, count: f64, pairs: f64) -> f64 {
+        let (alpha, beta) = self.posterior(count, pairs);
+        alpha / (alpha + beta)
+    }
+
     #[inline]
     fn at_mean(&self, count: f64, pairs: f64) -> PairScore {
         let (alpha, beta) = self.posterior(count, pairs);

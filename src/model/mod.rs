@@ -21,6 +21,9 @@ pub(crate) trait Likelihood: Sync {
     /// The log likelihood of one pair, averaged over the block's posterior.
     fn expected(&self, count: f64, pairs: f64) -> PairScore;
 
+    /// The posterior mean of the block's parameter.
+    fn mean(&self, count: f64, pairs: f64) -> f64;
+
     /// The log likelihood of one pair at the block's posterior mean.
     fn at_mean(&self, count: f64, pairs: f64) -> PairScore;
 

@@ -28,6 +28,22 @@ impl Poisson {
     }
 }
 
+/// The sum of ln A_ij!, which the costs leave out because no partition changes it.
+pub(crate) fn ln_factorials(weights: impl Iterator<Item = u32>) -> f64 {
+    let ln_factorial = LnGamma::new(1.0);
+    weights.map(|weight| ln_factorial.of(weight.into())).sum()
+}
+
+fn under_gamma(shape: f64, rate: f64) -> PairScore {
+    PairScore { per_edge: digamma(shape) - rate.ln(), per_pair: shape / rate }
+}
+
+/// [`Likelihood::expected`] under an exponential prior with this mean: Willenbockel and Schütte
+/// (irrelevant vertices), eq. 33.
+pub(crate) fn expected_around(mean: f64, count: f64, pairs: f64) -> PairScore {
+    under_gamma(count + 1.0, pairs + 1.0 / mean)
+}
+
 impl Likelihood for Poisson {
     fn cost(&self, count: f64, pairs: f64) -> f64 {
         let shape = count + self.shape;
@@ -41,13 +57,17 @@ impl Likelihood for Poisson {
     }
 
     fn expected(&self, count: f64, pairs: f64) -> PairScore {
-        let (shape, rate) = (count + self.shape, pairs + self.rate);
-        PairScore { per_edge: digamma(shape) - rate.ln(), per_pair: shape / rate }
+        under_gamma(count + self.shape, pairs + self.rate)
+    }
+
+    #[inline]
+    fn mean(&self, count: f64, pairs: f64) -> f64 {
+        (count + self.shape) / (pairs + self.rate)
     }
 
     #[inline]
     fn at_mean(&self, count: f64, pairs: f64) -> PairScore {
-        let mean = (count + self.shape) / (pairs + self.rate);
+        let mean = self.mean(count, pairs);
         PairScore { per_edge: mean.ln(), per_pair: mean }
     }
 

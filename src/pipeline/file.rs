@@ -57,7 +57,7 @@ impl Pipeline {
             stages
                 .fit
                 .values_mut()
-                .filter_map(|fit| fit.vertices.as_mut())
+                .flat_map(|fit| fit.vertices.iter_mut().chain(&mut fit.init))
                 .for_each(|file| *file = folder.join(&file));
         }
         Ok(Self { path: path.to_owned(), text, stages, inputs: Vec::new() })

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::catalogue::simulate::is_simulated;
 use crate::compare::pairs::{self, Comparison};
 use crate::error::Result;
-use crate::fit::Fit;
+use crate::fit::{Fit, plan};
 use crate::table::provenance::Provenance;
 use crate::table::text_table::text_table;
 
@@ -33,6 +33,7 @@ pub(super) fn write(
     let header = [
         "fit",
         "model",
+        "method",
         "free energy",
         "clusters",
         "irrelevant cells",
@@ -73,7 +74,8 @@ fn fit_row(name: &str, fit: &Fit) -> Result<Vec<String>> {
     let or_dash = |applies: bool, text: String| if applies { text } else { "-".to_owned() };
     Ok(vec![
         name.to_owned(),
-        fit.plan.model.name().to_owned(),
+        plan::name(fit.plan.model),
+        plan::name(fit.plan.method),
         format!("{:.1}", best.free_energy),
         best.clusters.to_string(),
         or_dash(fit.clustering().levels.is_some(), best.irrelevant().to_string()),

@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 use super::split::Cut;
 use super::state::State;
 use super::sweep::tolerance;
+use super::trace::Trace;
 use super::{LEAST_GAIN, Random};
 use crate::graph::Graph;
 use crate::graph::partition::Partition;
@@ -27,25 +28,29 @@ const SMALL_WORK: usize = 1 << 21;
 /// When splitting stalls, at least this many clusters are tried regardless.
 const LEAST_OVERSHOOT: usize = 16;
 
-/// Finds a partition of low free energy with an `allowed` number of clusters, of which the graph
-/// must have room for the least.
+/// Improves on a partition, to one with an `allowed` number of clusters, of which the graph must
+/// have room for the least.
 pub(crate) fn search<L: Likelihood>(
     model: &BlockModel<L>,
     graph: &Graph,
+    start: &Partition,
     allowed: RangeInclusive<usize>,
     random: &mut Random,
+    trace: &mut Trace,
 ) -> Partition {
-    let one_cluster = Partition::new(vec![0; graph.vertex_count()]);
-    let mut state = State::new(model, graph, &one_cluster, allowed);
-    while state.grow(random) && state.overshoot(random) {}
+    let mut state = State::new(model, graph, start, allowed);
+    trace.reached("start", state.blocks.energy(), state.blocks.clusters);
+    while state.grow(random, trace) && state.overshoot(random) {
+        trace.reached("overshoot", state.blocks.energy(), state.blocks.clusters);
+    }
     state.keep_within_allowed(random);
     state.reset(&state.partition());
-    state.anneal(random)
+    state.anneal(random, trace)
 }
 
 impl<L: Likelihood> State<'_, L> {
     /// Splits every cluster that gains by it, until none does. Says whether there is room for more.
-    fn grow(&mut self, random: &mut Random) -> bool {
+    fn grow(&mut self, random: &mut Random, trace: &mut Trace) -> bool {
         let mut vertices = self.vertices();
         while self.blocks.clusters < *self.allowed.end() {
             let before = self.blocks.clusters;
@@ -62,6 +67,7 @@ impl<L: Likelihood> State<'_, L> {
             }
             self.descend(&mut vertices, 2, random);
             self.merge_greedily();
+            trace.reached("grow", self.blocks.energy(), self.blocks.clusters);
             if self.blocks.clusters <= before {
                 return true;
             }
@@ -90,7 +96,7 @@ impl<L: Likelihood> State<'_, L> {
     }
 
     /// Alternates shakes, which may go uphill while it is hot, with sweeps of the whole graph.
-    fn anneal(&mut self, random: &mut Random) -> Partition {
+    fn anneal(&mut self, random: &mut Random, trace: &mut Trace) -> Partition {
         let mut vertices = self.vertices();
         self.descend(&mut vertices, 10, random);
         let (mut least, mut best) = (self.blocks.energy(), self.partition());
@@ -117,6 +123,7 @@ impl<L: Likelihood> State<'_, L> {
             self.descend(&mut vertices, 10, random);
             self.merge_greedily();
             keep_if_best(self);
+            trace.reached("anneal", least, best.clusters());
             if round + 1 == TRIAL_ROUNDS && least > start - PROGRESS {
                 break;
             }

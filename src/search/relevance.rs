@@ -19,6 +19,8 @@ pub(crate) enum Rule {
     SingleRate,
     /// It is the quietest cluster, and a periphery with no life of its own.
     Quietest,
+    /// The papers' relevance updates put its vertices there.
+    Filtered,
 }
 
 impl Rule {
@@ -26,6 +28,7 @@ impl Rule {
         match self {
             Self::SingleRate => "single-rate",
             Self::Quietest => "quietest",
+            Self::Filtered => "filtered",
         }
     }
 }

@@ -64,27 +64,27 @@ fn principal_axis(graph: &Graph, members: &[u32], random: &mut Random) -> Vec<f6
     }
     // Damping by the mean strength keeps the axis from settling on a few quiet vertices.
     let damping = total / members.len() as f64;
-    // For each neighbour: the weight that reaches it, and that weight's summed place.
-    let mut reached = vec![(0.0, 0.0); graph.vertex_count()];
     let links = |vertex: u32| {
         graph.links(vertex as usize).map(|link| (link.vertex as usize, f64::from(link.weight)))
     };
+    // For each neighbour: the weight that reaches it, and the mean place that it comes from.
+    let mut reached = vec![damping; graph.vertex_count()];
+    members
+        .iter()
+        .flat_map(|&vertex| links(vertex))
+        .for_each(|(neighbour, weight)| reached[neighbour] += weight);
+    let mut pulls = vec![0.0; graph.vertex_count()];
     for _ in 0..POWER_ITERATIONS {
         let mean = places.iter().zip(&strengths).map(|(x, s)| x * s).sum::<f64>() / total;
         let spread = places.iter().map(|x| (x - mean).abs()).fold(f64::MIN_POSITIVE, f64::max);
-        reached.fill((0.0, 0.0));
-        for (&vertex, place) in members.iter().zip(&mut places) {
-            *place = (*place - mean) / spread;
-            for (neighbour, weight) in links(vertex) {
-                reached[neighbour].0 += weight;
-                reached[neighbour].1 += weight * *place;
-            }
+        pulls.fill(0.0);
+        for (&vertex, place) in members.iter().zip(&places) {
+            let place = (place - mean) / spread;
+            links(vertex).for_each(|(neighbour, weight)| pulls[neighbour] += weight * place);
         }
+        pulls.iter_mut().zip(&reached).for_each(|(pull, weight)| *pull /= weight);
         for ((&vertex, place), strength) in members.iter().zip(&mut places).zip(&strengths) {
-            let pull = |(neighbour, weight): (usize, f64)| {
-                let (all, placed) = reached[neighbour];
-                weight * placed / (all + damping)
-            };
+            let pull = |(neighbour, weight): (usize, f64)| weight * pulls[neighbour];
             *place = links(vertex).map(pull).sum::<f64>() / (strength + damping);
         }
     }

@@ -84,6 +84,16 @@ pub(crate) struct Ending {
     pub attachments: Vec<PendingFile>,
 }
 
+impl Ending {
+    /// Completes a side table with this provenance, and attaches its file.
+    pub fn closing(mut self, side: Option<Sink>) -> Result<Self> {
+        if let Some(sink) = side {
+            self.attachments.extend(sink.close(&self.provenance)?);
+        }
+        Ok(self)
+    }
+}
+
 impl From<Provenance> for Ending {
     fn from(provenance: Provenance) -> Self {
         Self { provenance, ..Self::default() }

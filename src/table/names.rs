@@ -23,11 +23,26 @@ pub(crate) const TARGET: Name = Name(&["target", "to", "dst"]);
 pub(crate) const WEIGHT: Name = Name(&["weight", "weights", "count"]);
 pub(crate) const VERTEX: Name = Name(&["vertex", "node", "id"]);
 pub(crate) const CLUSTER: Name = Name(&["cluster", "block", "community"]);
+pub(crate) const SOURCE_CLUSTER: Name = Name(&["source_cluster"]);
+pub(crate) const TARGET_CLUSTER: Name = Name(&["target_cluster"]);
+pub(crate) const MEAN: Name = Name(&["mean", "rate", "probability"]);
 pub(crate) const RELEVANT: Name = Name(&["relevant"]);
 
 /// The columns that tell a header from the lines above it.
-const LANDMARKS: [Name; 10] =
-    [TIME, LATITUDE, LONGITUDE, DEPTH, MAGNITUDE, SOURCE, TARGET, WEIGHT, VERTEX, CLUSTER];
+const LANDMARKS: [Name; 12] = [
+    TIME,
+    LATITUDE,
+    LONGITUDE,
+    DEPTH,
+    MAGNITUDE,
+    SOURCE,
+    TARGET,
+    WEIGHT,
+    VERTEX,
+    CLUSTER,
+    SOURCE_CLUSTER,
+    TARGET_CLUSTER,
+];
 
 /// Letter case, spaces and punctuation do not count.
 fn same(a: &str, b: &str) -> bool {

@@ -1,9 +1,9 @@
 //! A table's own names for its vertices, integers or text, and their places in a graph.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::fmt;
 
+use ahash::{HashMap, HashMapExt};
 use arrow::array::ArrayRef;
 use unicode_normalization::UnicodeNormalization;
 

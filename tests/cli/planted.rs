@@ -37,7 +37,7 @@ impl Planted {
     fn assert_recovered(&self, model: Model) {
         let build = if self.directed { Graph::directed } else { Graph::undirected };
         let mut settings = FitSettings::default();
-        (settings.model, settings.restarts) = (model, 1);
+        (settings.model, settings.restarts) = (Some(model), 1);
         let clustering =
             fit_graph(&build(self.groups.len(), &self.edges).unwrap(), &settings).unwrap();
         let matches: HashSet<(usize, u32)> =

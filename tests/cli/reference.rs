@@ -114,3 +114,22 @@ fn agencies_files_agree_with_independent_readers() {
         assert_near(magnitudes.iter().sum(), expected.only("magnitude_sum"), 1e-4);
     }
 }
+
+#[test]
+fn the_papers_methods_reach_the_free_energies_of_plain_transcriptions() {
+    let Some(sandbox) = with_data("the papers' methods") else { return };
+    for (method, target) in [
+        ("blockloading", 142_979.0),
+        ("filtering", 144_472.0),
+        ("filtering-bayes", 144_472.0),
+        ("embedded", 146_000.0),
+    ] {
+        // The first two of the ten restarts that the targets allow.
+        sandbox.run(&format!("fit {EDGES} --method {method} --restarts 2 -o fit")).succeeds();
+        assert!(
+            sandbox.table("fit/runs.parquet").having("best", "true").only::<f64>("free_energy")
+                <= target,
+            "{method}"
+        );
+    }
+}

@@ -35,7 +35,7 @@ fn the_demo_publishes_every_table_and_says_that_it_is_simulated() {
         format!("runs/{id}")
     );
     let files = manifest["files"].as_array().unwrap();
-    assert_eq!(files.len(), 4 + 8 + 7);
+    assert_eq!(files.len(), 4 + 9 + 8);
     for file in files {
         assert_eq!(
             file["bytes"],

@@ -56,6 +56,10 @@ fn every_table_matches_its_schema_and_every_schema_has_a_table() {
         .run("network all/events.parquet --cells all/cells.parquet -o all/edges.parquet")
         .succeeds();
     sandbox.run("fit all/edges.parquet --restarts 2 -o all").succeeds();
+    sandbox
+        .run("stats all/edges.parquet --degrees all/degrees.parquet -o all/stats.parquet")
+        .succeeds();
+    sandbox.run("simulate graph --vertices 50 --truth all/planted.parquet").succeeds();
     sandbox.run("fit testdata/two_groups.csv --model bernoulli -o plain").succeeds();
     sandbox.run("ingest testdata/comcat.csv -o plain/events.parquet").succeeds();
 

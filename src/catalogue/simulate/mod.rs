@@ -182,10 +182,6 @@ impl Source for Simulation {
     }
 
     fn finish(self: Box<Self>) -> Result<Ending> {
-        let mut ending = self.record.after(Ending::default());
-        if let Some(sink) = self.truth {
-            ending.attachments.extend(sink.close(&ending.provenance)?);
-        }
-        Ok(ending)
+        self.record.after(Ending::default()).closing(self.truth)
     }
 }

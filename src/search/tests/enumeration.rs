@@ -1,11 +1,30 @@
 //! On graphs small enough to list every partition, the search and the bound meet the exact answer.
 
 use super::{Dense, assert_close, for_each_case};
+use crate::graph::Graph;
 use crate::graph::memberships::Memberships;
+use crate::graph::partition::Partition;
 use crate::model::{BlockModel, Likelihood};
 use crate::random::Random;
 use crate::search::auto::search;
+use crate::search::trace::Trace;
 use crate::search::vbem::Posterior;
+
+fn from_scratch<L: Likelihood>(
+    model: &BlockModel<L>,
+    graph: &Graph,
+    allowed: std::ops::RangeInclusive<usize>,
+    random: &mut Random,
+) -> Partition {
+    search(
+        model,
+        graph,
+        &Partition::one_cluster(graph.vertex_count()),
+        allowed,
+        random,
+        &mut Trace::default(),
+    )
+}
 
 /// Every partition once, as labels in order of first appearance.
 fn partitions(vertices: usize) -> Vec<Vec<u32>> {
@@ -37,7 +56,7 @@ fn one_search_finds_the_optimum_whether_the_number_is_free_fixed_or_capped() {
         let [two, three] = [2, 3].map(|clusters| vertices.min(clusters));
         for allowed in [1..=vertices, three..=three, 1..=two] {
             let least = least_by_number[allowed.clone()].iter().copied().fold(f64::MAX, f64::min);
-            let found = search(model, &graph, allowed.clone(), random);
+            let found = from_scratch(model, &graph, allowed.clone(), random);
             assert!(allowed.contains(&found.clusters()));
             assert_close(dense.hard_energy(found.labels()), least, dense.scale());
         }
@@ -62,8 +81,10 @@ fn the_free_energy_bounds_the_exact_evidence() {
             let exact =
                 least - energies.iter().map(|energy| (least - energy).exp()).sum::<f64>().ln();
 
-            let start = Memberships::certain(&search(model, &graph, clusters..=clusters, random));
-            let (posterior, _) = Posterior::new(model, &graph, start).converge(model, &graph);
+            let start =
+                Memberships::certain(&from_scratch(model, &graph, clusters..=clusters, random));
+            let (posterior, _) =
+                Posterior::new(model, &graph, start).converge(model, &graph, &mut Trace::default());
             if clusters == 1 {
                 assert_close(posterior.free_energy, exact, dense.scale());
             } else {

@@ -10,7 +10,8 @@ use crate::model::BlockModel;
 use crate::model::poisson::Poisson;
 use crate::model::proportions::Proportions;
 use crate::random::seeded;
-use crate::search::{filtering, relevance};
+use crate::search::papers::filtering;
+use crate::search::relevance;
 
 fn model() -> BlockModel<Poisson> {
     let proportions = Proportions { concentration: 1.0 };

@@ -4,11 +4,14 @@ mod deltas;
 mod enumeration;
 mod levels;
 mod reference;
+mod starts;
+mod updates;
 mod variational;
 
 use rand::RngExt;
 use rand_distr::{Distribution, Poisson as PoissonCounts};
 
+use crate::graph::memberships::Memberships;
 use crate::graph::partition::Partition;
 use crate::random::{Random, seeded};
 use reference::{Dense, Prior};
@@ -61,6 +64,14 @@ fn random_case(seed: u64, vertices: std::ops::RangeInclusive<usize>) -> (Dense, 
 fn random_partition(vertices: usize, random: &mut Random) -> Partition {
     let clusters = random.random_range(1..=6);
     Partition::new((0..vertices).map(|_| random.random_range(0..clusters)).collect())
+}
+
+fn matrix(memberships: &Memberships) -> Vec<Vec<f64>> {
+    let mut q = vec![vec![0.0; memberships.clusters]; memberships.rows.len()];
+    for (dense, row) in q.iter_mut().zip(&memberships.rows) {
+        row.iter().for_each(|share| dense[share.cluster] = share.probability);
+    }
+    q
 }
 
 /// Equal up to the rounding of sums as large as `scale`.

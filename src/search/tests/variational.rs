@@ -3,19 +3,11 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Dense, assert_close, for_each_case, random_partition};
+use super::{Dense, assert_close, for_each_case, matrix, random_partition};
 use crate::graph::memberships::Memberships;
 use crate::model::{BlockModel, Likelihood};
 use crate::random::Random;
 use crate::search::vbem::Posterior;
-
-fn matrix(memberships: &Memberships) -> Vec<Vec<f64>> {
-    let mut q = vec![vec![0.0; memberships.clusters]; memberships.rows.len()];
-    for (dense, row) in q.iter_mut().zip(&memberships.rows) {
-        row.iter().for_each(|share| dense[share.cluster] = share.probability);
-    }
-    q
-}
 
 #[test]
 fn no_iteration_raises_the_free_energy_or_loses_a_cluster() {

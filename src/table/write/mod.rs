@@ -101,9 +101,7 @@ impl<'a> Sink<'a> {
 
     /// Writes a whole table and leaves its files among the attachments, to be committed later.
     pub fn prepare(mut self, table: Table) -> Result<Ending> {
-        let mut ending = self.write_all(table)?;
-        ending.attachments.extend(self.close(&ending.provenance)?);
-        Ok(ending)
+        self.write_all(table)?.closing(Some(self))
     }
 
     /// Writes a whole table and commits it with its attachments.

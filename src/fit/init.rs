@@ -1,0 +1,63 @@
+//! `--init`: carrying an earlier partition over to the vertices of this graph.
+
+use std::path::Path;
+
+use super::edges::NamedGraph;
+use super::restart::Earlier;
+use crate::compare::load;
+use crate::error::{Error, Result};
+use crate::graph::partition::Partition;
+use crate::seismic::lattice::Lattice;
+use crate::table::provenance::StageRecord;
+
+/// Vertices that the earlier partition lacks start in its irrelevant cluster, or else in the one
+/// that is quietest in this graph.
+pub(super) fn read(
+    path: &Path,
+    named: &NamedGraph,
+    lattice: Option<Lattice>,
+    record: &mut StageRecord,
+) -> Result<Earlier> {
+    let (mut restarts, best) = load::labellings(path, record)?;
+    let earlier = restarts.swap_remove(best);
+    if earlier.lattice.zip(lattice).is_some_and(|(earlier, now)| !earlier.numbers_cells_like(&now))
+    {
+        return Err(Error::data(format!(
+            "--init {} lies on another grid, where the cell numbers mean other places",
+            earlier.name
+        )));
+    }
+    // The irrelevant vertices become cluster 0, whatever their labels were.
+    let label = |index: usize| match &earlier.relevant {
+        Some(relevant) if !relevant[index] => 0,
+        _ => earlier.clusters[index] + 1,
+    };
+    let known: Vec<Option<u32>> = named
+        .vertices
+        .iter()
+        .map(|vertex| earlier.vertices.binary_search(vertex).ok().map(label))
+        .collect();
+
+    let mut totals = std::collections::BTreeMap::<u32, (f64, f64)>::new();
+    for (vertex, label) in
+        known.iter().enumerate().filter_map(|(vertex, label)| Some((vertex, (*label)?)))
+    {
+        let (weight, size) = totals.entry(label).or_default();
+        (*weight, *size) = (*weight + named.graph.strength(vertex) as f64, *size + 1.0);
+    }
+    let activity = |&(&label, &(weight, size)): &(&u32, &(f64, f64))| {
+        if label == 0 { -1.0 } else { weight / size }
+    };
+    let Some((&fallback, _)) = totals.iter().min_by(|a, b| activity(a).total_cmp(&activity(b)))
+    else {
+        return Err(Error::data(format!(
+            "--init {} has none of this graph's vertices",
+            earlier.name
+        )));
+    };
+    if let new @ 1.. = known.iter().filter(|label| label.is_none()).count() {
+        record.notes.push(format!("vertices that --init lacks: {new}"));
+    }
+    let partition = Partition::new(known.iter().map(|label| label.unwrap_or(fallback)).collect());
+    Ok(Earlier { partition, irrelevant: (fallback == 0).then_some(0) })
+}

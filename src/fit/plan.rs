@@ -1,0 +1,220 @@
+//! The checks that stand between a fit's settings and the search.
+
+use std::ops::RangeInclusive;
+
+use clap::ValueEnum;
+use serde::Serialize;
+
+use super::settings::{FitSettings, Method, Model};
+use crate::error::{Error, Result, within};
+use crate::random;
+use crate::search::papers::options::{Options, Start};
+use crate::table::bad_rows::BadRows;
+
+/// The search holds K x K matrices, and its time grows as the cube of K.
+const MOST_CLUSTERS: usize = 2000;
+const DEFAULT_CAP: usize = 500;
+/// Batch VBEM runs once for every number up to its cap. This is the paper's.
+const DEFAULT_VBEM_CAP: usize = 15;
+const MOST_RESTARTS: usize = 1000;
+/// Ward's clustering of all vertices holds two N x N matrices.
+const MOST_HIERARCHICAL_VERTICES: usize = 5000;
+const PRIOR_RANGE: RangeInclusive<f64> = 1e-9..=1e6;
+
+const WITH_ACTIVE_CLUSTER: [Method; 4] =
+    [Method::Blockloading, Method::Filtering, Method::FilteringBayes, Method::Embedded];
+
+#[derive(Debug, Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum BlockPrior {
+    Gamma { shape: f64, rate: f64 },
+    Beta { alpha: f64, beta: f64 },
+}
+
+/// Settings that have been checked, with the defaults filled in.
+#[derive(Debug, Clone)]
+pub(crate) struct Plan {
+    pub model: Model,
+    pub method: Method,
+    pub restarts: usize,
+    pub seed: u64,
+    pub clusters: RangeInclusive<usize>,
+    pub options: Options,
+    pub prior: BlockPrior,
+    pub concentration: f64,
+}
+
+/// A choice as it is typed.
+pub(crate) fn name(choice: impl ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+fn names<T: ValueEnum>(choices: impl IntoIterator<Item = T>) -> String {
+    choices.into_iter().map(name).collect::<Vec<_>>().join(", ")
+}
+
+impl Method {
+    /// The models that it fits, its default first.
+    fn models(self) -> &'static [Model] {
+        match self {
+            Self::Auto => &[Model::Sbmiv, Model::Poisson, Model::Bernoulli],
+            Self::Vbem | Self::Blockloading => &[Model::Poisson, Model::Bernoulli],
+            Self::Filtering | Self::FilteringBayes | Self::Embedded | Self::Successive => {
+                &[Model::Sbmiv]
+            }
+        }
+    }
+}
+
+impl FitSettings {
+    pub(crate) fn check(&self) -> Result<Plan> {
+        random::check_seed(self.seed)?;
+        BadRows::check(self.skip_bad_rows, self.bad_rows.as_deref())?;
+        let model = self.checked_model()?;
+        self.check_flags_apply()?;
+        let concentration = self.prior_concentration.unwrap_or(1.0);
+        Ok(Plan {
+            model,
+            method: self.method,
+            restarts: within("--restarts", self.restarts, 1..=MOST_RESTARTS)?,
+            seed: self.seed,
+            clusters: self.allowed_clusters()?,
+            options: Options {
+                criterion: self.criterion,
+                start: self.start.unwrap_or_default(),
+                refinement: self.refinement.unwrap_or_default(),
+                active: self.active.unwrap_or_default(),
+                threshold: within("--threshold", self.threshold.unwrap_or(0.0), 0.0..=1e10)?,
+            },
+            prior: self.block_prior(model)?,
+            concentration: within("--prior-concentration", concentration, PRIOR_RANGE)?,
+        })
+    }
+
+    fn checked_model(&self) -> Result<Model> {
+        let models = self.method.models();
+        let model = self.model.unwrap_or(models[0]);
+        if models.contains(&model) {
+            return Ok(model);
+        }
+        let methods = Method::value_variants()
+            .iter()
+            .copied()
+            .filter(|method| method.models().contains(&model));
+        Err(Error::usage(format!(
+            "--method {method} does not fit --model {model}. The models of {method} are {}; the methods of {model} are {}",
+            names(models.iter().copied()),
+            names(methods),
+            method = name(self.method),
+            model = name(model)
+        )))
+    }
+
+    fn check_flags_apply(&self) -> Result<()> {
+        let with_start = [&[Method::Vbem][..], &WITH_ACTIVE_CLUSTER].concat();
+        let with_least = [&[Method::Auto][..], &with_start].concat();
+        let flags: [(&str, bool, &[Method]); 6] = [
+            ("--start", self.start.is_some(), &with_start),
+            ("--refinement", self.refinement.is_some(), &WITH_ACTIVE_CLUSTER),
+            ("--active", self.active.is_some(), &WITH_ACTIVE_CLUSTER),
+            ("--threshold", self.threshold.is_some(), &WITH_ACTIVE_CLUSTER),
+            ("--clusters", self.clusters.is_some(), &with_least),
+            ("--min-clusters", self.min_clusters.is_some(), &with_least),
+        ];
+        if let Some((flag, _, methods)) =
+            flags.iter().find(|(_, is_given, methods)| *is_given && !methods.contains(&self.method))
+        {
+            return Err(Error::usage(format!(
+                "{flag} does not apply to --method {}; it applies to {}",
+                name(self.method),
+                names(methods.iter().copied())
+            )));
+        }
+        if self.method == Method::Vbem && self.init.is_some() && self.start.is_some() {
+            return Err(Error::usage(
+                "--init and --start both give the start of --method vbem; keep one",
+            ));
+        }
+        Ok(())
+    }
+
+    fn allowed_clusters(&self) -> Result<RangeInclusive<usize>> {
+        let flags = [
+            ("--min-clusters", self.min_clusters),
+            ("--clusters", self.clusters),
+            ("--max-clusters", self.max_clusters),
+        ];
+        let given: Vec<(&str, usize)> =
+            flags.into_iter().filter_map(|(flag, value)| Some((flag, value?))).collect();
+        for &(flag, value) in &given {
+            within(flag, value, 1..=MOST_CLUSTERS)?;
+        }
+        if let Some([(lower, least), (upper, most)]) =
+            given.array_windows().find(|[a, b]| a.1 > b.1)
+        {
+            return Err(Error::usage(format!("{lower} {least} is above {upper} {most}")));
+        }
+        let least = self.clusters.or(self.min_clusters).unwrap_or(1);
+        let is_range_of_runs = self.method == Method::Vbem && self.init.is_none();
+        let default_cap = if is_range_of_runs { DEFAULT_VBEM_CAP } else { DEFAULT_CAP };
+        Ok(least..=self.clusters.or(self.max_clusters).unwrap_or(default_cap.max(least)))
+    }
+
+    fn block_prior(&self, model: Model) -> Result<BlockPrior> {
+        let gamma = [
+            ("--prior-shape", self.prior_shape, 1.0 / 3.0),
+            ("--prior-rate", self.prior_rate, 1e-3),
+        ];
+        let beta =
+            [("--prior-alpha", self.prior_alpha, 0.5), ("--prior-beta", self.prior_beta, 0.5)];
+        let is_bernoulli = model == Model::Bernoulli;
+        let (used, unused) = if is_bernoulli { (beta, gamma) } else { (gamma, beta) };
+        if let Some((flag, ..)) = unused.iter().find(|(_, given, _)| given.is_some()) {
+            let (model, [(first, ..), (second, ..)]) = (name(model), used);
+            return Err(Error::usage(format!(
+                "{flag} does not apply to --model {model}, which takes {first} and {second}"
+            )));
+        }
+        let [first, second] =
+            used.map(|(flag, given, default)| within(flag, given.unwrap_or(default), PRIOR_RANGE));
+        Ok(match is_bernoulli {
+            true => BlockPrior::Beta { alpha: first?, beta: second? },
+            false => BlockPrior::Gamma { shape: first?, rate: second? },
+        })
+    }
+}
+
+impl Plan {
+    /// What can be checked only once the graph, and the clusters of any start, are known.
+    pub fn check_against(&self, vertices: usize, start_clusters: Option<usize>) -> Result<()> {
+        let (least, most) = self.clusters.clone().into_inner();
+        if vertices == 0 {
+            return Err(Error::data("the graph has no vertices"));
+        }
+        if vertices < least {
+            return Err(Error::usage(format!(
+                "{least} clusters are more than the graph's {vertices} vertices"
+            )));
+        }
+        if self.options.start == Start::Hierarchical && vertices > MOST_HIERARCHICAL_VERTICES {
+            return Err(Error::usage(format!(
+                "--start hierarchical takes at most {MOST_HIERARCHICAL_VERTICES} vertices, and the graph has {vertices}; use subnetwork or kmeans"
+            )));
+        }
+        // Only the default search merges clusters, and batch VBEM divides none either.
+        let can_start_from = match self.method {
+            Method::Auto => 1..=MOST_CLUSTERS,
+            Method::Vbem => least..=most,
+            _ => 1..=most,
+        };
+        match start_clusters.filter(|clusters| !can_start_from.contains(clusters)) {
+            Some(clusters) => Err(Error::usage(format!(
+                "--init has {clusters} clusters, and with these settings --method {} can start from {} to {}",
+                name(self.method),
+                can_start_from.start(),
+                can_start_from.end()
+            ))),
+            None => Ok(()),
+        }
+    }
+}

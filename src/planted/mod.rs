@@ -1,0 +1,73 @@
+//! The `simulate graph` stage: edges from a block model whose clusters are known.
+
+pub(crate) mod blueprint;
+mod matrix;
+pub(crate) mod settings;
+
+use arrow::array::RecordBatch;
+
+use crate::error::{Result, in_stage};
+use crate::table::build::{batch, counts, flags, integers};
+use crate::table::provenance::StageRecord;
+use crate::table::write::{Format, Sink};
+use crate::table::{BATCH_ROWS, Batch, Ending, Source, Table};
+use blueprint::Edges;
+use settings::SimulateGraphSettings;
+
+const STAGE: &str = "simulate graph";
+const MOST_CLUSTERS: usize = 5000;
+
+/// Simulates a table of edges between the vertices `0..n`, in time proportional to the edges.
+///
+/// # Errors
+/// If the settings or the block matrix are invalid, or the file for the truth cannot be created.
+pub fn simulate_graph(settings: &SimulateGraphSettings) -> Result<Table> {
+    in_stage(STAGE, || {
+        let mut record = StageRecord::new(STAGE, settings);
+        let (blueprint, random) = settings.blueprint(&mut record)?;
+        let labels = blueprint.labels();
+        record.notes.push(format!("these edges are simulated, between {} vertices", labels.len()));
+        let truth = settings.truth.as_deref().map(|path| {
+            let rows = truth(&labels);
+            let mut sink = Sink::create(path, Format::of(path)?, &rows.schema())?;
+            sink.write(&rows).map(|()| sink)
+        });
+        let simulation =
+            Simulation { edges: blueprint.edges(random), truth: truth.transpose()?, record };
+        Ok(Table::of_stage(STAGE, edges(&[]).schema(), simulation))
+    })
+}
+
+fn truth(labels: &[u32]) -> RecordBatch {
+    batch([
+        ("vertex", counts(0..labels.len())),
+        ("cluster", integers(labels.iter().map(|&label| i64::from(label)))),
+        ("relevant", flags(labels.iter().map(|&label| label != 0))),
+    ])
+}
+
+fn edges(edges: &[(u32, u32, u32)]) -> RecordBatch {
+    batch([
+        ("source", integers(edges.iter().map(|edge| i64::from(edge.0)))),
+        ("target", integers(edges.iter().map(|edge| i64::from(edge.1)))),
+        ("weight", integers(edges.iter().map(|edge| i64::from(edge.2)))),
+    ])
+}
+
+struct Simulation {
+    edges: Edges,
+    truth: Option<Sink<'static>>,
+    record: StageRecord,
+}
+
+impl Source for Simulation {
+    fn next_batch(&mut self) -> Result<Option<Batch>> {
+        let drawn: Vec<_> = self.edges.by_ref().take(BATCH_ROWS).collect();
+        self.record.rows.keep(drawn.len() as u64);
+        Ok((!drawn.is_empty()).then(|| edges(&drawn).into()))
+    }
+
+    fn finish(self: Box<Self>) -> Result<Ending> {
+        self.record.after(Ending::default()).closing(self.truth)
+    }
+}

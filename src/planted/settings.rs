@@ -1,0 +1,243 @@
+//! Which graph to plant, and the blueprint that follows from it.
+
+use std::path::PathBuf;
+
+use ndarray::Array2;
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use serde::{Deserialize, Serialize};
+
+use super::blueprint::Blueprint;
+use super::{MOST_CLUSTERS, matrix};
+use crate::error::{Error, Result, within};
+use crate::fit::plan::name;
+use crate::fit::settings::Model;
+use crate::random::{self, Random};
+use crate::table::provenance::StageRecord;
+
+/// Keeps every count within 32 bits.
+const HIGHEST_RATE: f64 = 1e9;
+
+/// A planted test of Willenbockel and Schütte's Blockloading paper.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Preset {
+    /// Eq. 23: 10,000 vertices, 50 clusters and about 3 million edges
+    BlockloadingBernoulli,
+    /// Eq. 24: 10,000 vertices, 50 clusters and about 70 million edges
+    BlockloadingPoisson,
+}
+
+/// The settings of [`simulate_graph`](crate::simulate_graph).
+#[derive(Debug, Clone, PartialEq, clap::Args, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SimulateGraphSettings {
+    /// The same seed and settings give the same graph
+    #[arg(long, default_value_t = random::DEFAULT_SEED)]
+    pub seed: u64,
+
+    /// By default the preset's; else sbmiv if there are irrelevant vertices, and poisson if not
+    #[arg(long, value_enum)]
+    pub model: Option<Model>,
+
+    /// How many vertices in all, each in a cluster drawn evenly; by default 1000, or the preset's
+    #[arg(long, value_name = "N")]
+    pub vertices: Option<usize>,
+
+    /// How many clusters, apart from the irrelevant one; by default 5, or the preset's
+    #[arg(long, value_name = "K")]
+    pub clusters: Option<usize>,
+
+    /// The exact size of each cluster, in place of --vertices and --clusters
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    pub sizes: Vec<usize>,
+
+    /// Draw each pair of vertices once
+    #[arg(long)]
+    pub undirected: bool,
+
+    /// Also write each vertex's cluster to this table
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing)]
+    pub truth: Option<PathBuf>,
+
+    /// Take the block matrix from one of the papers' planted tests
+    #[arg(long, value_enum, help_heading = MATRIX)]
+    pub preset: Option<Preset>,
+
+    /// Take it from a square of numbers, or a table of `source_cluster`, `target_cluster`, `mean`
+    #[arg(long, value_name = "FILE", help_heading = MATRIX)]
+    #[serde(skip_serializing)]
+    pub matrix: Option<PathBuf>,
+
+    /// Or give the mean weight of a pair inside a cluster, by default 0.5
+    #[arg(long, value_name = "MEAN", help_heading = MATRIX)]
+    pub inner: Option<f64>,
+
+    /// And that of a pair between two clusters, by default 0.05
+    #[arg(long, value_name = "MEAN", help_heading = MATRIX)]
+    pub outer: Option<f64>,
+
+    /// How many of the vertices are irrelevant; under sbmiv by default a quarter
+    #[arg(long, value_name = "N", help_heading = NOISE)]
+    pub irrelevant: Option<usize>,
+
+    /// The one rate of every pair that has an irrelevant vertex, by default 0.01
+    #[arg(long, value_name = "RATE", help_heading = NOISE)]
+    pub noise_rate: Option<f64>,
+}
+
+const MATRIX: &str = "The block matrix";
+const NOISE: &str = "Irrelevant vertices";
+
+impl Default for SimulateGraphSettings {
+    fn default() -> Self {
+        Self {
+            seed: random::DEFAULT_SEED,
+            model: None,
+            vertices: None,
+            clusters: None,
+            sizes: Vec::new(),
+            undirected: false,
+            truth: None,
+            preset: None,
+            matrix: None,
+            inner: None,
+            outer: None,
+            irrelevant: None,
+            noise_rate: None,
+        }
+    }
+}
+
+impl Preset {
+    pub(crate) fn model(self) -> Model {
+        match self {
+            Self::BlockloadingBernoulli => Model::Bernoulli,
+            Self::BlockloadingPoisson => Model::Poisson,
+        }
+    }
+
+    fn mean(self, (source, target): (usize, usize), random: &mut Random) -> f64 {
+        let mut is_drawn = |chance: f64| source == target || random.random_bool(chance);
+        match self {
+            // Printed as Bernoulli(0,1) and U(0.45).
+            Self::BlockloadingBernoulli if is_drawn(0.1) => random.random_range(0.0..0.45),
+            Self::BlockloadingBernoulli => 0.01,
+            // 0.1, 0.2, ..., 1, 1.5, 2, ...
+            Self::BlockloadingPoisson if is_drawn(0.2) => match (source + 1) as f64 {
+                rank @ ..=10.0 => rank / 10.0,
+                rank => 1.0 + (rank - 10.0) / 2.0,
+            },
+            Self::BlockloadingPoisson => 1.0,
+        }
+    }
+}
+
+impl SimulateGraphSettings {
+    fn checked_model(&self) -> Result<Model> {
+        let has_noise = self.irrelevant.is_some() || self.noise_rate.is_some();
+        let implied = if has_noise {
+            Model::Sbmiv
+        } else {
+            self.preset.map_or(Model::Poisson, Preset::model)
+        };
+        let model = self.model.unwrap_or(implied);
+        let sources = [
+            self.preset.is_some(),
+            self.matrix.is_some(),
+            self.inner.is_some() || self.outer.is_some(),
+        ];
+        let problem = match self.preset {
+            _ if sources.iter().filter(|&&is_given| is_given).count() > 1 => {
+                "give the block matrix in one way: by --preset, by --matrix, or by --inner and --outer".to_owned()
+            }
+            _ if has_noise && model != Model::Sbmiv => "--irrelevant and --noise-rate need --model sbmiv".to_owned(),
+            _ if !self.sizes.is_empty() && (self.vertices.is_some() || self.clusters.is_some()) => {
+                "--sizes takes the place of --vertices and --clusters".to_owned()
+            }
+            Some(preset) if (model == Model::Bernoulli) != (preset.model() == Model::Bernoulli) => {
+                format!("--preset {} goes with --model {}", name(preset), name(preset.model()))
+            }
+            _ => return Ok(model),
+        };
+        Err(Error::usage(problem))
+    }
+
+    /// The means between the relevant clusters.
+    fn matrix(&self, random: &mut Random, record: &mut StageRecord) -> Result<Array2<f64>> {
+        let asked = self.clusters.or(Some(self.sizes.len()).filter(|&clusters| clusters > 0));
+        let Some(path) = &self.matrix else {
+            let clusters = asked.unwrap_or(if self.preset.is_some() { 50 } else { 5 });
+            let clusters = within("--clusters", clusters, 1..=MOST_CLUSTERS)?;
+            return Ok(Array2::from_shape_fn((clusters, clusters), |block| match self.preset {
+                Some(preset) => preset.mean(block, random),
+                None if block.0 == block.1 => self.inner.unwrap_or(0.5),
+                None => self.outer.unwrap_or(0.05),
+            }));
+        };
+        let matrix = matrix::read(path, record)?;
+        if asked.is_some_and(|asked| asked != matrix.nrows()) {
+            return Err(Error::usage(format!(
+                "{} has {} clusters, which --clusters or --sizes contradicts",
+                path.display(),
+                matrix.nrows()
+            )));
+        }
+        if self.undirected && matrix != matrix.t() {
+            return Err(Error::data(format!(
+                "{} is not symmetric, as --undirected needs",
+                path.display()
+            )));
+        }
+        Ok(matrix)
+    }
+
+    /// Also returns the generator, for drawing the edges.
+    pub(crate) fn blueprint(&self, record: &mut StageRecord) -> Result<(Blueprint, Random)> {
+        random::check_seed(self.seed)?;
+        let (model, mut random) = (self.checked_model()?, random::seeded(self.seed));
+        let relevant = self.matrix(&mut random, record)?;
+        let highest = if model == Model::Bernoulli { 1.0 } else { HIGHEST_RATE };
+        for &mean in &relevant {
+            within("every mean of the block matrix", mean, 0.0..=highest)?;
+        }
+        let noise = within("--noise-rate", self.noise_rate.unwrap_or(0.01), 0.0..=HIGHEST_RATE)?;
+        let side = relevant.nrows() + 1;
+        let means = Array2::from_shape_fn((side, side), |(k, l)| {
+            if k.min(l) == 0 { noise } else { relevant[[k - 1, l - 1]] }
+        });
+        let members = self.members(model, side, &mut random)?;
+        let (has_counts, directed) = (model != Model::Bernoulli, !self.undirected);
+        Ok((Blueprint { members, means, has_counts, directed }, random))
+    }
+
+    /// Vertices are dealt out in random order, so that their numbers give nothing away.
+    fn members(&self, model: Model, clusters: usize, random: &mut Random) -> Result<Vec<Vec<u32>>> {
+        let in_sizes = self.sizes.iter().fold(0_usize, |sum, &size| sum.saturating_add(size));
+        let default = if self.preset.is_some() { 10_000 } else { 1000 };
+        let by_default = |quarter: usize| {
+            self.irrelevant.unwrap_or(if model == Model::Sbmiv { quarter } else { 0 })
+        };
+        let (irrelevant, vertices) = match (self.sizes.is_empty(), self.vertices.unwrap_or(default))
+        {
+            (true, vertices) => (by_default(vertices / 4), vertices),
+            (false, _) => {
+                (by_default(in_sizes / 3), in_sizes.saturating_add(by_default(in_sizes / 3)))
+            }
+        };
+        within("the number of vertices", vertices, 1..=100_000_000)?;
+        within("--irrelevant", irrelevant, 0..=vertices)?;
+        let mut labels = vec![0; irrelevant];
+        (1..)
+            .zip(&self.sizes)
+            .for_each(|(cluster, &size)| labels.extend(std::iter::repeat_n(cluster, size)));
+        labels.resize_with(vertices, || random.random_range(1..clusters));
+        labels.shuffle(random);
+        let mut members = vec![Vec::new(); clusters];
+        (0..).zip(labels).for_each(|(vertex, cluster)| members[cluster].push(vertex));
+        Ok(members)
+    }
+}

@@ -1,0 +1,96 @@
+//! Relevance Blockloading and successive filtering. IV section 3.3.
+
+use super::block_vb::Update;
+use super::blockloading::{Blockloading, LEAST_IMPROVEMENT, Variant};
+use super::options::Options;
+use super::soft::{Soft, certain};
+use crate::graph::Graph;
+use crate::graph::memberships::Memberships;
+use crate::graph::partition::Partition;
+use crate::model::poisson::Poisson;
+use crate::model::{BlockModel, Likelihood};
+use crate::random::{self, Random};
+use crate::search::trace::Trace;
+
+impl<L: Likelihood> Blockloading<'_, L> {
+    /// Alternates relevance expansions with Blockloading of the relevant clusters.
+    pub fn filter(&mut self) {
+        if self.soft.sums.slots() == 1 {
+            self.initialise_relevance();
+        }
+        self.converge();
+        while self.expand_relevance() {
+            self.converge();
+        }
+    }
+
+    /// Section 3.3.4: relevance expansions alone, each of which adds one level.
+    pub fn filter_successively(&mut self) {
+        if self.soft.sums.slots() == 1 {
+            self.initialise_relevance();
+        }
+        while self.expand_relevance() {}
+    }
+
+    /// Section 3.3.2. If no division improves on one cluster, all vertices are relevant.
+    fn initialise_relevance(&mut self) {
+        self.soft.sums.noise = Some(0);
+        if !self.expand_relevance() {
+            self.soft.sums.noise = None;
+        }
+    }
+
+    /// Section 3.3.3: moves some of the irrelevant vertices into a new, relevant cluster.
+    fn expand_relevance(&mut self) -> bool {
+        let Some(noise) = self.soft.sums.noise else { return false };
+        let change = |soft: &mut Soft<L>, _: &mut Random| {
+            let mean = soft.mean(soft.sums.all_around(noise));
+            let level = soft.sums.widen();
+            let mut active = soft.activate(soft.members(noise));
+            // The printed start, with every vertex relevant, cannot move.
+            let strengths: Vec<u64> = active
+                .vertices
+                .iter()
+                .map(|&vertex| soft.graph.strength(vertex as usize))
+                .collect();
+            let cut = strengths.iter().sum::<u64>() / strengths.len() as u64;
+            let busiest = strengths.iter().copied().max().unwrap_or(0);
+            for (place, &strength) in strengths.iter().enumerate() {
+                let is_admitted = strength > cut || (strength == busiest && busiest > 0);
+                soft.set_row(&mut active, place, &certain(if is_admitted { level } else { noise }));
+            }
+            soft.block_vb(&mut active, &Update::SingleRate { noise, mean, only: Some(level) });
+        };
+        // If eq. 29 admits them all, the partition is the same but none of it is noise.
+        self.step("relevance expansion", change, |soft, gain| {
+            gain > LEAST_IMPROVEMENT || soft.sums.leaders[noise] == 0
+        })
+    }
+}
+
+/// The round of successive filtering that admits each vertex, from 1. Those that none admits share
+/// the next number.
+pub(crate) fn levels(model: &BlockModel<Poisson>, graph: &Graph) -> Vec<u32> {
+    let start = (Memberships::certain(&Partition::one_cluster(graph.vertex_count())), None);
+    // Successive filtering draws nothing.
+    let (mut random, mut trace) = (random::seeded(0), Trace::default());
+    let choices = (Options::default(), Variant::Plain);
+    let mut search = Blockloading::new(
+        model,
+        graph,
+        start,
+        1..=graph.vertex_count(),
+        choices,
+        &mut random,
+        &mut trace,
+    );
+    search.filter_successively();
+    // Clusters are numbered as they are added, after the irrelevant one while that lasts.
+    let (memberships, noise) = search.finish();
+    let level = |cluster: usize| match noise {
+        Some(noise) if noise == cluster => memberships.clusters,
+        Some(_) => cluster,
+        None => cluster + 1,
+    };
+    memberships.rows.iter().map(|row| level(row[0].cluster) as u32).collect()
+}

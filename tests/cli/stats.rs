@@ -1,0 +1,63 @@
+//! `stats`.
+
+use crate::support::{Outcome, Rows, Sandbox, assert_near};
+
+fn stats(sandbox: &Sandbox, rows: &str, flags: &str) -> Outcome {
+    sandbox.write("edges.csv", format!("source,target,weight\n{}\n", rows.replace(' ', "\n")));
+    sandbox.run(&format!("stats edges.csv --to csv {flags}"))
+}
+
+/// Four strongly connected vertices, and `e` and `f` outside them.
+const EDGES: &str = "a,b,3 b,a,1 b,c,2 c,a,5 c,d,1 d,b,4 d,e,7 f,a,2";
+
+#[test]
+fn describes_a_network_in_one_row() {
+    let found = stats(&Sandbox::new(), EDGES, "").csv();
+    // From numpy's dense eigenvectors and singular values.
+    assert_near(found.only("degree_of_asymmetry"), 0.6731456008918131, 1e-8);
+    assert_eq!(found.without("degree_of_asymmetry").lines(), ["6,8,25,7,0.25,0.08,4"]);
+}
+
+#[test]
+fn a_cycle_s_asymmetry_is_a_sine_and_a_reversible_walk_has_none() {
+    let sandbox = Sandbox::new();
+    for length in [2, 3, 4, 7] {
+        let cycle: Vec<String> =
+            (0..length).map(|i| format!("{i},{},{}", (i + 1) % length, i + 1)).collect();
+        let sines =
+            (0..length).map(|k| (std::f64::consts::TAU * f64::from(k) / f64::from(length)).sin());
+        assert_near(
+            stats(&sandbox, &cycle.join(" "), "").csv().only("degree_of_asymmetry"),
+            sines.fold(0.0, f64::max),
+            1e-8,
+        );
+    }
+    let undirected = stats(&sandbox, EDGES, "--undirected").csv();
+    assert_eq!(
+        [undirected.only::<f64>("degree_of_asymmetry"), undirected.only("reciprocity")],
+        [0.0, 1.0]
+    );
+    let acyclic = stats(&sandbox, "a,b,1 b,c,1", "").says("has no cycle").csv();
+    assert_eq!(acyclic.texts("degree_of_asymmetry"), [""]);
+}
+
+#[test]
+fn writes_the_distributions_of_degree_and_strength() {
+    let sandbox = Sandbox::new();
+    sandbox.write("more.csv", "vertex\ng\nh\n");
+    stats(&sandbox, EDGES, "--degrees degrees.csv --vertices more.csv").succeeds();
+    let of = |measure, direction| {
+        Rows::csv(&sandbox.read("degrees.csv"))
+            .having("measure", measure)
+            .having("direction", direction)
+            .without("measure")
+            .without("direction")
+            .lines()
+    };
+    assert_eq!(of("degree", "in"), ["0,3,1.0", "1,3,0.625", "2,1,0.25", "3,1,0.125"]);
+    assert_eq!(
+        of("strength", "out"),
+        ["0,3,1.0", "2,1,0.625", "3,2,0.5", "6,1,0.25", "11,1,0.125"]
+    );
+    assert_eq!(of("degree", "total"), ["0,2,1.0", "1,2,0.75", "3,2,0.5", "4,2,0.25"]);
+}
