@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::plan::Plan;
 use super::settings::{Method, Model};
 use crate::graph::Graph;
-use crate::graph::memberships::Memberships;
+use crate::graph::memberships::{BlockTotals, Memberships};
 use crate::graph::partition::Partition;
 use crate::model::{BlockModel, Likelihood};
 use crate::random::Random;
@@ -107,10 +107,9 @@ impl<L: Likelihood> Task<'_, L> {
 
     fn auto(&self, random: &mut Random, trace: &mut Trace) -> Found {
         let Self { model, graph, plan, .. } = *self;
-        let has_relevance = plan.model == Model::Sbmiv;
         let mut partition =
             auto::search(model, graph, &self.start(), plan.clusters.clone(), random, trace);
-        if has_relevance {
+        if plan.model == Model::Sbmiv {
             partition = relevance::merge_noise(
                 &model.likelihood,
                 graph,
@@ -121,14 +120,18 @@ impl<L: Likelihood> Task<'_, L> {
         let start = Posterior::new(model, graph, Memberships::certain(&partition));
         let (Posterior { memberships, totals, .. }, converged) =
             start.converge(model, graph, trace);
-        let name_irrelevant = || {
-            relevance::irrelevant_cluster(
-                &model.likelihood,
-                &totals,
-                &memberships.likeliest().activity(graph),
-            )
-        };
-        Found { irrelevant: has_relevance.then(name_irrelevant).flatten(), memberships, converged }
+        Found { irrelevant: self.irrelevant_by_rule(&memberships, &totals), memberships, converged }
+    }
+
+    fn irrelevant_by_rule(
+        &self,
+        memberships: &Memberships,
+        totals: &BlockTotals,
+    ) -> Option<(usize, Rule)> {
+        let activity = || memberships.likeliest().activity(self.graph);
+        let has_relevance = self.plan.model == Model::Sbmiv;
+        has_relevance
+            .then(|| relevance::irrelevant_cluster(&self.model.likelihood, totals, &activity()))?
     }
 
     fn batch(&self, random: &mut Random, trace: &mut Trace) -> Found {
@@ -174,17 +177,20 @@ impl<L: Likelihood> Task<'_, L> {
             trace,
         );
         match plan.method {
-            Method::Blockloading => search.converge(),
-            Method::Successive => search.filter_successively(),
+            Method::Blockloading => search.run(),
+            Method::Successive => {
+                search.filter_successively();
+                search.release_false_noise();
+            }
             _ => search.filter(),
         }
         let (memberships, noise) = search.finish();
+        // Where the relevance steps have found no noise, it may be among the clusters all the same.
+        let by_rule =
+            || self.irrelevant_by_rule(&memberships, &BlockTotals::new(graph, &memberships));
+        let irrelevant = noise.map(|noise| (noise, Rule::Filtered)).or_else(by_rule);
         // These searches have no limit on their steps: they end when no step improves.
-        Found {
-            memberships,
-            irrelevant: noise.map(|noise| (noise, Rule::Filtered)),
-            converged: true,
-        }
+        Found { memberships, irrelevant, converged: true }
     }
 }
 

@@ -12,6 +12,7 @@ use crate::random;
 const MOST_ITERATIONS: usize = 100_000;
 /// Large graphs get fewer iterations: no more than visit this many edges.
 const MOST_VISITS: usize = 1 << 32;
+const MOST_ELIMINATED: usize = 3000;
 
 /// The vertices of the largest strongly connected component, by Kosaraju's two searches.
 pub(crate) fn largest_strong_component(graph: &Graph) -> Vec<usize> {
@@ -66,7 +67,8 @@ pub(crate) fn degree_of_asymmetry(graph: &Graph, component: &[usize]) -> Option<
         strengths.push(strength);
     }
     let iterations = MOST_ITERATIONS.min(MOST_VISITS / steps.len()).max(100);
-    let stationary = stationary(&steps, strengths, iterations)?;
+    let stationary = stationary(&steps, strengths, iterations)
+        .or_else(|| stationary_by_elimination(&steps, component.len()))?;
     for (from, to, chance) in &mut steps {
         *chance *= (stationary[*from] / stationary[*to]).sqrt() / 2.0;
     }
@@ -88,26 +90,55 @@ fn stationary(steps: &[Entry], mut shares: Vec<f64>, iterations: usize) -> Optio
     None
 }
 
+/// The state reduction of Grassmann, Taksar and Heyman: exact however slowly the walk mixes, but
+/// cubic in the vertices.
+fn stationary_by_elimination(steps: &[Entry], size: usize) -> Option<Vec<f64>> {
+    if size > MOST_ELIMINATED {
+        return None;
+    }
+    let mut chances = vec![vec![0.0; size]; size];
+    steps.iter().for_each(|&(from, to, chance)| chances[from][to] = chance);
+    for last in (1..size).rev() {
+        let (earlier, rest) = chances.split_at_mut(last);
+        let leaving: f64 = rest[0][..last].iter().sum();
+        for row in earlier {
+            row[last] /= leaving;
+            let through = row[last];
+            row[..last]
+                .iter_mut()
+                .zip(&rest[0])
+                .for_each(|(chance, onward)| *chance += through * onward);
+        }
+    }
+    let mut shares = vec![1.0; size];
+    for next in 1..size {
+        shares[next] = (0..next).map(|from| shares[from] * chances[from][next]).sum();
+    }
+    shares.iter().all(|share| share.is_normal()).then_some(shares)
+}
+
 /// The largest singular value of M - M^T, by power iteration, which approaches it from below.
 fn largest_skew_value(entries: &[Entry], size: usize, iterations: usize) -> Option<f64> {
     let mut random = random::seeded(0);
     let mut vector: Vec<f64> = (0..size).map(|_| random.random_range(-1.0..1.0)).collect();
     let length = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>().sqrt();
-    let mut value = 0.0;
+    let (mut value, mut growth) = (0.0, 1.0);
     for _ in 0..iterations {
         let (scale, mut next) = (length(&vector), vec![0.0; size]);
         for &(row, column, entry) in entries {
             next[row] += entry * vector[column] / scale;
             next[column] -= entry * vector[row] / scale;
         }
-        let before = std::mem::replace(&mut value, length(&next));
+        growth = length(&next) - value;
+        value += growth;
         // A skew matrix is normal, so the growth of each step tends to the largest singular value.
         if value < 1e-9 {
             return Some(0.0);
-        } else if value - before < 1e-10 {
+        } else if growth < 1e-10 {
             return Some(value);
         }
         vector = next;
     }
-    None
+    // The growth only shrinks, so as many iterations again would change less than this.
+    (growth * (iterations as f64) < 1e-4).then_some(value)
 }

@@ -57,7 +57,7 @@ fn rows(text: &str) -> impl Iterator<Item = (usize, impl Iterator<Item = &str>)>
         .map(move |(number, line)| (number, line.split(separators).filter(|word| !word.is_empty())))
 }
 
-/// Clusters keep the order of their numbers, and a block without a row is 0.
+/// Clusters keep the order of their numbers, and a block without a row or without pairs is 0.
 fn read_table(input: Input, record: &mut StageRecord) -> Result<Array2<f64>> {
     let mut table = read::table(input)?;
     let (name, schema) = (table.name().to_owned(), table.schema().clone());
@@ -67,9 +67,14 @@ fn read_table(input: Input, record: &mut StageRecord) -> Result<Array2<f64>> {
             |column: names::Name| Column::of(&name, &batch, column.require(&name, &schema)?);
         let (source, target, mean) =
             (column(names::SOURCE_CLUSTER)?, column(names::TARGET_CLUSTER)?, column(names::MEAN)?);
+        let pairs =
+            Column::of(&name, &batch, names::Name::exactly(&["pairs"]).find(&name, &schema)?)?;
         batch.read_all(&name, |row| {
             let block = [source.whole(row, 0..=i64::MAX)?, target.whole(row, 0..=i64::MAX)?];
-            match blocks.insert(block, mean.required(mean.number(row)?)?) {
+            // Inside a cluster of one vertex, a fit has only its prior's mean to give.
+            let is_measured = pairs.number(row)?.is_none_or(|pairs| pairs >= 0.5);
+            let mean = mean.required(mean.number(row)?)?;
+            match blocks.insert(block, if is_measured { mean } else { 0.0 }) {
                 Some(_) => Err(target.fault("this block has a row already")),
                 None => Ok(()),
             }

@@ -154,6 +154,7 @@ impl SimulateGraphSettings {
             _ if sources.iter().filter(|&&is_given| is_given).count() > 1 => {
                 "give the block matrix in one way: by --preset, by --matrix, or by --inner and --outer".to_owned()
             }
+            Some(Preset::BlockloadingBernoulli) if has_noise => "irrelevant vertices need counts, which --preset blockloading-bernoulli lacks".to_owned(),
             _ if has_noise && model != Model::Sbmiv => "--irrelevant and --noise-rate need --model sbmiv".to_owned(),
             _ if !self.sizes.is_empty() && (self.vertices.is_some() || self.clusters.is_some()) => {
                 "--sizes takes the place of --vertices and --clusters".to_owned()

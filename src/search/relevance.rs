@@ -130,6 +130,11 @@ pub(crate) fn irrelevant_cluster(
     is_periphery(totals, quietest).then_some((quietest, Rule::Quietest))
 }
 
+/// Whether a cluster has one rate or is a periphery, be it the quietest or not.
+pub(super) fn is_noise(likelihood: &impl Likelihood, totals: &BlockTotals, cluster: usize) -> bool {
+    single_rate_gain(likelihood, totals, &[cluster]).is_some() || is_periphery(totals, cluster)
+}
+
 /// Whether a cluster keeps to itself no more than to the rest, and hangs on a core. Without the
 /// core, one side of a bipartite graph or one end of a chain would be irrelevant.
 fn is_periphery(totals: &BlockTotals, cluster: usize) -> bool {

@@ -174,7 +174,10 @@ fn the_trace_shows_the_papers_steps_and_only_ever_falls() {
     assert_eq!(actions("blockloading --refinement skip"), "expansion, result, start");
     assert_eq!(actions("successive"), "relevance expansion, result, start");
     for method in RELEVANCE_METHODS {
-        assert_eq!(actions(method), "expansion, refinement, relevance expansion, result, start");
+        assert_eq!(
+            actions(method),
+            "dissolution, expansion, refinement, relevance expansion, result, start"
+        );
     }
 }
 
@@ -319,4 +322,27 @@ fn options_that_do_not_go_together_are_refused_with_the_valid_ones() {
             "fit --method vbem --start hierarchical -o fit",
         ])
         .fails(2, "use subnetwork or kmeans");
+}
+
+#[test]
+fn communities_that_no_cut_by_degree_parts_are_not_left_irrelevant() {
+    for (graph, flags) in [
+        ("--vertices 500 --clusters 5", ""),
+        ("--sizes 200,20,20,20,20,20 --outer 0.01", ""),
+        ("--vertices 600 --clusters 12 --seed 2", ""),
+        ("--sizes 60,60,60 --irrelevant 60 --noise-rate 0.2 --seed 2", ""),
+        ("--sizes 60,60,60 --irrelevant 60 --noise-rate 0.3", ""),
+        ("--sizes 100,100,40,40 --irrelevant 80", "--clusters 5"),
+    ] {
+        let sandbox = planted(graph);
+        for method in RELEVANCE_METHODS {
+            fit(&sandbox, &format!("--method {method} --restarts 2 {flags}"));
+            let scores = agreement(&sandbox);
+            assert_eq!(
+                [scores.only::<f64>("nmi"), scores.only("nmi_relevance")],
+                [1.0; 2],
+                "{method} {graph}"
+            );
+        }
+    }
 }

@@ -166,3 +166,15 @@ fn bad_settings_and_matrices_are_refused() {
         sandbox.run(&format!("simulate graph {flags}")).fails(status, expected);
     }
 }
+
+#[test]
+fn a_fit_s_block_without_pairs_gives_no_edges() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "blocks.csv",
+        "source_cluster,target_cluster,pairs,mean\n1,1,0,333.3\n1,2,9,0.3\n2,2,72,0.1\n",
+    );
+    let blocks = Blocks::simulate(&sandbox, "--matrix blocks.csv --sizes 50,50");
+    blocks.assert_poisson((1, 1), 0.0);
+    blocks.assert_poisson((1, 2), 0.3);
+}

@@ -61,3 +61,21 @@ fn writes_the_distributions_of_degree_and_strength() {
     );
     assert_eq!(of("degree", "total"), ["0,2,1.0", "1,2,0.75", "3,2,0.5", "4,2,0.25"]);
 }
+
+#[test]
+fn walks_that_mix_slowly_still_get_their_asymmetry() {
+    let sandbox = Sandbox::new();
+    let weakly_coupled = "0,1,1000000 1,2,1000000 2,0,1000000 3,4,1000000 4,3,1000000 2,3,1 4,0,3";
+    // From numpy, as above.
+    assert_near(
+        stats(&sandbox, weakly_coupled, "").csv().only("degree_of_asymmetry"),
+        0.8660251151102667,
+        1e-8,
+    );
+    let long_cycle: Vec<String> = (0..400).map(|i| format!("{i},{},1", (i + 1) % 400)).collect();
+    assert_near(
+        stats(&sandbox, &long_cycle.join(" "), "").csv().only("degree_of_asymmetry"),
+        1.0,
+        1e-4,
+    );
+}

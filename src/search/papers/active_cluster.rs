@@ -24,7 +24,8 @@ impl<L: Likelihood> Soft<'_, L> {
 
     /// BL section 6.3.
     pub fn is_quiet(&self, cluster: usize, threshold: f64) -> bool {
-        threshold > 0.0 && self.rates(cluster).all(|rate| rate < threshold)
+        // The first division is part of the initialisation, which no threshold stops.
+        threshold > 0.0 && self.sums.slots() > 1 && self.rates(cluster).all(|rate| rate < threshold)
     }
 
     /// The relevant clusters in the order in which they become active: BL eq. 13 or 22.

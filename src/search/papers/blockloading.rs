@@ -75,13 +75,16 @@ impl<'a, L: Likelihood> Blockloading<'a, L> {
     }
 
     /// Refines and divides the relevant clusters until none improves.
-    pub fn converge(&mut self) {
-        loop {
-            while self.improve_some_cluster() || self.wake_a_quiet_cluster() {}
-            if self.soft.sums.clusters() >= *self.allowed.start() {
-                return;
-            }
+    pub(super) fn converge(&mut self) {
+        while self.improve_some_cluster() || self.wake_a_quiet_cluster() {}
+    }
+
+    /// Converges, on no fewer clusters than are asked for.
+    pub fn run(&mut self) {
+        self.converge();
+        while self.soft.sums.clusters() < *self.allowed.start() {
             self.divide_regardless();
+            self.converge();
         }
     }
 
@@ -196,10 +199,14 @@ impl<'a, L: Likelihood> Blockloading<'a, L> {
         })
     }
 
-    /// Divides the largest cluster by its start values alone, to reach the number asked for.
+    /// Divides the largest relevant cluster by its start values alone, to reach the number asked for.
     fn divide_regardless(&mut self) {
         let (how, leaders) = (self.options.start, &self.soft.sums.leaders);
-        let largest = (0..leaders.len()).max_by_key(|&cluster| leaders[cluster]).unwrap_or(0);
+        let rank = |&cluster: &usize| {
+            (leaders[cluster] > 1, self.soft.sums.noise != Some(cluster), leaders[cluster])
+        };
+        let largest = (0..leaders.len()).max_by_key(rank).unwrap_or(0);
+        self.soft.sums.noise.take_if(|noise| *noise == largest);
         self.step(
             "forced expansion",
             |soft, random| drop(soft.divide(largest, how, random)),

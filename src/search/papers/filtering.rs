@@ -2,14 +2,15 @@
 
 use super::block_vb::Update;
 use super::blockloading::{Blockloading, LEAST_IMPROVEMENT, Variant};
-use super::options::Options;
+use super::options::{Options, Refinement};
 use super::soft::{Soft, certain};
 use crate::graph::Graph;
-use crate::graph::memberships::Memberships;
+use crate::graph::memberships::{BlockTotals, Memberships};
 use crate::graph::partition::Partition;
 use crate::model::poisson::Poisson;
 use crate::model::{BlockModel, Likelihood};
 use crate::random::{self, Random};
+use crate::search::relevance;
 use crate::search::trace::Trace;
 
 impl<L: Likelihood> Blockloading<'_, L> {
@@ -19,9 +20,11 @@ impl<L: Likelihood> Blockloading<'_, L> {
             self.initialise_relevance();
         }
         self.converge();
-        while self.expand_relevance() {
+        while self.expand_relevance() || self.dissolve_noise() {
             self.converge();
         }
+        self.release_false_noise();
+        self.run();
     }
 
     /// Section 3.3.4: relevance expansions alone, each of which adds one level.
@@ -30,6 +33,31 @@ impl<L: Likelihood> Blockloading<'_, L> {
             self.initialise_relevance();
         }
         while self.expand_relevance() {}
+    }
+
+    /// Not in the paper, where a few stray vertices stay irrelevant for good because they are only
+    /// ever offered a new cluster. It is kept only if all of them do better in the relevant ones.
+    fn dissolve_noise(&mut self) -> bool {
+        let Some(noise) = self.soft.sums.noise else { return false };
+        let open: Vec<usize> =
+            (0..self.soft.sums.slots()).filter(|&cluster| cluster != noise).collect();
+        let change = |soft: &mut Soft<L>, random: &mut Random| {
+            let mut active = soft.scatter(noise, Refinement::Nearest, &open, random);
+            soft.block_vb(&mut active, &Update::Plain);
+        };
+        !open.is_empty()
+            && self.step("dissolution", change, |soft, gain| {
+                gain > LEAST_IMPROVEMENT && soft.sums.leaders[noise] == 0
+            })
+    }
+
+    /// Not in the paper, where several communities of like degree stay irrelevant because no cut by
+    /// degree parts them. What is neither of one rate nor a periphery becomes an ordinary cluster.
+    pub fn release_false_noise(&mut self) {
+        let Soft { model, graph, rows, sums, .. } = &mut self.soft;
+        let totals =
+            BlockTotals::new(graph, &Memberships { rows: rows.clone(), clusters: sums.slots() });
+        sums.noise.take_if(|noise| !relevance::is_noise(&model.likelihood, &totals, *noise));
     }
 
     /// Section 3.3.2. If no division improves on one cluster, all vertices are relevant.
