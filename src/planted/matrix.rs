@@ -49,10 +49,10 @@ pub(super) fn read(path: &Path, record: &mut StageRecord) -> Result<Array2<f64>>
 /// The lines in use, with their numbers and their words. Commas separate unless something else does.
 fn rows(text: &str) -> impl Iterator<Item = (usize, impl Iterator<Item = &str>)> {
     let separators: &[char] =
-        if text.contains([';', '\t']) { &[';', '\t', ' '] } else { &[',', ' '] };
-    let lines = (1..)
-        .zip(text.lines())
-        .filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
+        if text.contains([';', '\t']) { &[';', '\t', ' ', '"'] } else { &[',', ' ', '"'] };
+    let lines = (1..).zip(text.lines()).filter(move |(_, line)| {
+        !line.trim_matches(separators).is_empty() && !line.starts_with('#')
+    });
     lines
         .map(move |(number, line)| (number, line.split(separators).filter(|word| !word.is_empty())))
 }

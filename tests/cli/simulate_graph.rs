@@ -66,7 +66,7 @@ impl Blocks {
 #[test]
 fn counts_are_poisson_in_sparse_and_dense_blocks_of_either_form_of_matrix() {
     let sandbox = Sandbox::new();
-    sandbox.write("square.txt", "# rates\n2,5;0,4\n0;0,05\n");
+    sandbox.write("square.txt", "# rates\n\"2,5\";0,4\n;\n0;0,05\n");
     sandbox.write("long.csv", "source_cluster,target_cluster,mean\n7,7,0.05\n3,7,0.4\n3,3,2.5\n");
     let edges = |file: &str| {
         sandbox.run(&format!("simulate graph --matrix {file} --sizes 150,250 --to csv")).csv()
