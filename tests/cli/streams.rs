@@ -1,6 +1,6 @@
 //! The Arrow stream between stages: what travels in it, and what a cut does.
 
-use std::io::{Cursor, Read};
+use std::io::{Cursor, Read, Write};
 use std::process::Stdio;
 
 use arrow::ipc::reader::StreamReader;
@@ -126,6 +126,10 @@ fn quiet_leaves_only_errors() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_terminal_gets_the_first_rows_as_text() {
+    if Sandbox::new().shell("command -v script").status != Some(0) {
+        let _ = writeln!(std::io::stderr(), "skipped the terminal: `script` is not installed");
+        return;
+    }
     let shown = Sandbox::new()
         .shell("script -qec 'quakeblock simulate catalogue --events 500' /dev/null")
         .text();
