@@ -67,11 +67,8 @@ pub fn stats(edges: Table, settings: &StatsSettings) -> Result<Table> {
                 _ => "the random walk mixes too slowly to give a degree of asymmetry".to_owned(),
             });
         }
-        let degrees = degrees_file.map(|(path, format)| {
-            let rows = distributions(&named.graph);
-            let mut sink = Sink::create(path, format, &rows.schema())?;
-            sink.write(&rows).map(|()| sink)
-        });
+        let degrees = degrees_file
+            .map(|(path, format)| Sink::holding(path, format, &distributions(&named.graph)));
         let ending = record.after(input).closing(degrees.transpose()?)?;
         Ok(Table::stored(STAGE, statistics.table(), ending))
     })

@@ -107,9 +107,10 @@ impl<L: Likelihood> Task<'_, L> {
 
     fn auto(&self, random: &mut Random, trace: &mut Trace) -> Found {
         let Self { model, graph, plan, .. } = *self;
+        let has_relevance = plan.model == Model::Sbmiv;
         let mut partition =
             auto::search(model, graph, &self.start(), plan.clusters.clone(), random, trace);
-        if plan.model == Model::Sbmiv {
+        if has_relevance {
             partition = relevance::merge_noise(
                 &model.likelihood,
                 graph,
@@ -120,18 +121,9 @@ impl<L: Likelihood> Task<'_, L> {
         let start = Posterior::new(model, graph, Memberships::certain(&partition));
         let (Posterior { memberships, totals, .. }, converged) =
             start.converge(model, graph, trace);
-        Found { irrelevant: self.irrelevant_by_rule(&memberships, &totals), memberships, converged }
-    }
-
-    fn irrelevant_by_rule(
-        &self,
-        memberships: &Memberships,
-        totals: &BlockTotals,
-    ) -> Option<(usize, Rule)> {
-        let activity = || memberships.likeliest().activity(self.graph);
-        let has_relevance = self.plan.model == Model::Sbmiv;
-        has_relevance
-            .then(|| relevance::irrelevant_cluster(&self.model.likelihood, totals, &activity()))?
+        let by_rule =
+            || relevance::irrelevant_cluster(&model.likelihood, graph, &memberships, &totals);
+        Found { irrelevant: has_relevance.then(by_rule).flatten(), memberships, converged }
     }
 
     fn batch(&self, random: &mut Random, trace: &mut Trace) -> Found {
@@ -159,11 +151,9 @@ impl<L: Likelihood> Task<'_, L> {
         };
         let partition = self.start();
         // Like the paper's proxy: the relevance expansions then decide how much of it is noise.
-        let quietest = || {
-            let activity = partition.activity(graph);
-            (0..activity.len()).min_by(|&a, &b| activity[a].total_cmp(&activity[b]))
-        };
-        let has_noise = plan.model == Model::Sbmiv && partition.clusters() > 1;
+        let quietest = || partition.quietest(graph);
+        let has_relevance = plan.model == Model::Sbmiv;
+        let has_noise = has_relevance && partition.clusters() > 1;
         let noise =
             earlier.filter(|_| has_noise).and_then(|earlier| earlier.irrelevant.or_else(quietest));
         let start = (Memberships::certain(&partition), noise);
@@ -186,9 +176,14 @@ impl<L: Likelihood> Task<'_, L> {
         }
         let (memberships, noise) = search.finish();
         // Where the relevance steps have found no noise, it may be among the clusters all the same.
-        let by_rule =
-            || self.irrelevant_by_rule(&memberships, &BlockTotals::new(graph, &memberships));
-        let irrelevant = noise.map(|noise| (noise, Rule::Filtered)).or_else(by_rule);
+        let irrelevant = match noise {
+            Some(noise) => Some((noise, Rule::Filtered)),
+            None if has_relevance => {
+                let totals = BlockTotals::new(graph, &memberships);
+                relevance::irrelevant_cluster(&model.likelihood, graph, &memberships, &totals)
+            }
+            None => None,
+        };
         // These searches have no limit on their steps: they end when no step improves.
         Found { memberships, irrelevant, converged: true }
     }

@@ -5,6 +5,9 @@ use ndarray::Array2;
 use super::Graph;
 use super::partition::Partition;
 
+/// A block with fewer pairs than this, as inside a lone vertex, has no rate but its prior's.
+pub(crate) const LEAST_PAIRS: f64 = 0.5;
+
 /// A vertex's probability of lying in one cluster.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Share {

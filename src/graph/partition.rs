@@ -45,6 +45,12 @@ impl Partition {
         self.sizes.len()
     }
 
+    /// The cluster of least [`Partition::activity`].
+    pub fn quietest(&self, graph: &Graph) -> Option<usize> {
+        let activity = self.activity(graph);
+        (0..activity.len()).min_by(|&a, &b| activity[a].total_cmp(&activity[b]))
+    }
+
     /// The mean strength of each cluster's vertices.
     pub fn activity(&self, graph: &Graph) -> Vec<f64> {
         let mut totals = vec![0; self.clusters()];

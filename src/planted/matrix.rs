@@ -6,6 +6,7 @@ use std::path::Path;
 use ndarray::Array2;
 
 use crate::error::{Error, Result};
+use crate::graph::memberships::LEAST_PAIRS;
 use crate::table::column::{Column, parse_number};
 use crate::table::names::{self, quoted};
 use crate::table::provenance::StageRecord;
@@ -72,7 +73,7 @@ fn read_table(input: Input, record: &mut StageRecord) -> Result<Array2<f64>> {
         batch.read_all(&name, |row| {
             let block = [source.whole(row, 0..=i64::MAX)?, target.whole(row, 0..=i64::MAX)?];
             // Inside a cluster of one vertex, a fit has only its prior's mean to give.
-            let is_measured = pairs.number(row)?.is_none_or(|pairs| pairs >= 0.5);
+            let is_measured = pairs.number(row)?.is_none_or(|pairs| pairs >= LEAST_PAIRS);
             let mean = mean.required(mean.number(row)?)?;
             match blocks.insert(block, if is_measured { mean } else { 0.0 }) {
                 Some(_) => Err(target.fault("this block has a row already")),

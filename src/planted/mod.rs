@@ -27,11 +27,10 @@ pub fn simulate_graph(settings: &SimulateGraphSettings) -> Result<Table> {
         let (blueprint, random) = settings.blueprint(&mut record)?;
         let labels = blueprint.labels();
         record.notes.push(format!("these edges are simulated, between {} vertices", labels.len()));
-        let truth = settings.truth.as_deref().map(|path| {
-            let rows = truth(&labels);
-            let mut sink = Sink::create(path, Format::of(path)?, &rows.schema())?;
-            sink.write(&rows).map(|()| sink)
-        });
+        let truth = settings
+            .truth
+            .as_deref()
+            .map(|path| Sink::holding(path, Format::of(path)?, &truth(&labels)));
         let simulation =
             Simulation { edges: blueprint.edges(random), truth: truth.transpose()?, record };
         Ok(Table::of_stage(STAGE, edges(&[]).schema(), simulation))

@@ -23,7 +23,7 @@ const HIGHEST_RATE: f64 = 1e9;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Preset {
-    /// Eq. 23: 10,000 vertices, 50 clusters and about 3 million edges
+    /// Eq. 23: 10,000 vertices, 50 clusters and 3 to 4 million edges
     BlockloadingBernoulli,
     /// Eq. 24: 10,000 vertices, 50 clusters and about 70 million edges
     BlockloadingPoisson,

@@ -24,7 +24,8 @@ fn attempt(graph: &SimulateGraphSettings, preset: Preset) -> Result<Vec<Outcome>
     let (truth, seed) = (Partition::new(blueprint.labels()), graph.seed);
     let graph = blueprint.graph(random)?;
     let fit = |&method: &Method| {
-        // In these tests the paper takes the largest cluster first.
+        // The paper takes the largest cluster first in the Bernoulli test, and names no order for
+        // the Poisson one.
         let active = (method == Method::Blockloading).then_some(Active::Size);
         let settings = FitSettings {
             model: Some(preset.model()),

@@ -1,7 +1,7 @@
 //! Naming the cluster of irrelevant vertices in a fitted partition.
 
 use crate::graph::Graph;
-use crate::graph::memberships::{BlockTotals, Memberships};
+use crate::graph::memberships::{BlockTotals, LEAST_PAIRS, Memberships};
 use crate::graph::partition::Partition;
 use crate::model::Likelihood;
 
@@ -47,7 +47,7 @@ impl Pool {
 
     /// 0 where there is hardly a pair to measure it on.
     fn rate(self) -> f64 {
-        if self.pairs >= 0.5 { self.count / self.pairs } else { 0.0 }
+        if self.pairs >= LEAST_PAIRS { self.count / self.pairs } else { 0.0 }
     }
 }
 
@@ -117,16 +117,17 @@ pub(crate) fn merge_noise(
     Partition::new(partition.labels().iter().map(merged).collect())
 }
 
-/// The irrelevant cluster, if there is one. `activity` is each cluster's mean strength.
+/// The irrelevant cluster, if there is one.
 pub(crate) fn irrelevant_cluster(
     likelihood: &impl Likelihood,
+    graph: &Graph,
+    memberships: &Memberships,
     totals: &BlockTotals,
-    activity: &[f64],
 ) -> Option<(usize, Rule)> {
     if let Some(&noise) = noise_clusters(likelihood, totals).first() {
         return Some((noise, Rule::SingleRate));
     }
-    let quietest = (0..activity.len()).min_by(|&a, &b| activity[a].total_cmp(&activity[b]))?;
+    let quietest = memberships.likeliest().quietest(graph)?;
     is_periphery(totals, quietest).then_some((quietest, Rule::Quietest))
 }
 

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::options::{Active, Refinement, Start};
 use super::soft::{ActiveSet, Soft, certain};
 use super::start;
-use crate::graph::memberships::Share;
+use crate::graph::memberships::{LEAST_PAIRS, Share};
 use crate::model::Likelihood;
 use crate::random::Random;
 use crate::search::field::normalise;
@@ -19,7 +19,7 @@ impl<L: Likelihood> Soft<'_, L> {
             .filter(move |&other| other != cluster)
             .map(move |other| sums.block(other, cluster));
         let blocks = (0..sums.slots()).map(move |other| sums.block(cluster, other)).chain(arriving);
-        blocks.filter(|&(_, pairs)| pairs >= 0.5).map(|block| self.mean(block))
+        blocks.filter(|&(_, pairs)| pairs >= LEAST_PAIRS).map(|block| self.mean(block))
     }
 
     /// BL section 6.3.

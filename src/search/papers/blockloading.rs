@@ -28,7 +28,7 @@ pub(crate) enum Variant {
 
 pub(crate) struct Blockloading<'a, L> {
     pub(super) soft: Soft<'a, L>,
-    pub(super) allowed: RangeInclusive<usize>,
+    allowed: RangeInclusive<usize>,
     options: Options,
     variant: Variant,
     /// The criterion's value for the reference partition.

@@ -55,9 +55,12 @@ impl<L: Likelihood> Blockloading<'_, L> {
     /// degree parts them. What is neither of one rate nor a periphery becomes an ordinary cluster.
     pub fn release_false_noise(&mut self) {
         let Soft { model, graph, rows, sums, .. } = &mut self.soft;
+        let Some(noise) = sums.noise else { return };
         let totals =
             BlockTotals::new(graph, &Memberships { rows: rows.clone(), clusters: sums.slots() });
-        sums.noise.take_if(|noise| !relevance::is_noise(&model.likelihood, &totals, *noise));
+        if !relevance::is_noise(&model.likelihood, &totals, noise) {
+            sums.noise = None;
+        }
     }
 
     /// Section 3.3.2. If no division improves on one cluster, all vertices are relevant.

@@ -55,12 +55,8 @@ impl<'a, L: Likelihood> Soft<'a, L> {
         Memberships { clusters: self.sums.slots(), rows: self.rows }
     }
 
-    pub fn labels(&self) -> Vec<u32> {
-        self.rows.iter().map(|row| row[0].cluster as u32).collect()
-    }
-
     pub fn likeliest(&self) -> Partition {
-        Partition::new(self.labels())
+        Partition::new(self.rows.iter().map(|row| row[0].cluster as u32).collect())
     }
 
     /// BL eq. 14.

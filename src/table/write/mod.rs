@@ -82,6 +82,12 @@ impl<'a> Sink<'a> {
         Ok(Self { file: Some(file), ..sink })
     }
 
+    /// A side table whose rows are all known, still to be closed with the stage's provenance.
+    pub fn holding(path: &Path, format: Format, rows: &RecordBatch) -> Result<Self> {
+        let mut sink = Self::create(path, format, &rows.schema())?;
+        sink.write(rows).map(|()| sink)
+    }
+
     pub fn write(&mut self, rows: &RecordBatch) -> Result<()> {
         self.encoder.write(rows).map_err(|failure| failed(&self.name, &failure))
     }

@@ -14,9 +14,9 @@ use crate::model::{BlockModel, Likelihood};
 use crate::random::Random;
 use barycentres::Barycentres;
 
-/// The papers' n0, unless there are more than a quarter as many parts.
+/// The papers' n0, raised if need be to four for each part.
 const SUBNETWORK_VERTICES: usize = 64;
-/// The papers' N_max, unless there are more than half as many parts.
+/// The papers' N_max, raised if need be to two for each part.
 const KMEANS_CENTRES: usize = 24;
 const MOST_KMEANS_ITERATIONS: usize = 20;
 
