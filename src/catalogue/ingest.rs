@@ -166,7 +166,7 @@ impl Ingestion {
                 return Err(Error::data(format!(
                     "{file}, {}: the events are out of order: {time} comes after {latest}. Without \
                      --ordered they are sorted",
-                    parsed.places[row]
+                    parsed.places.of(row)
                 )));
             }
         }
@@ -193,7 +193,8 @@ impl Source for Ingestion {
             } else {
                 self.read_everything()?
             }
-            self.sorter.release(if self.has_more_input() { self.latest.0 } else { i64::MAX });
+            let horizon = self.latest.0.saturating_sub(LATENESS);
+            self.sorter.close_before(if self.has_more_input() { horizon } else { i64::MAX });
         }
     }
 

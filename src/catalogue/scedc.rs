@@ -1,33 +1,17 @@
 //! The Southern California Earthquake Data Center's `SCEC_DC` listings, in both their layouts.
 
-use std::io::BufRead;
-
+use super::scedc_row::{FIELDS, parse_row, parse_usual_row};
 use crate::error::{Error, Result};
 use crate::seismic::event_columns::Parsed;
-use crate::seismic::events::{Event, EventBuilder};
-use crate::table::bad_rows::{BadRow, Fault, Place};
-use crate::table::column::parse_number;
+use crate::seismic::events::EventBuilder;
+use crate::table::ahead::Pieces;
+use crate::table::bad_rows::{BadRow, Place, Places};
 use crate::table::names::quoted;
 use crate::table::read::input::Input;
 use crate::table::read::text::{self, Text};
-use crate::table::time::{Time, parse_clock, parse_date};
-use crate::table::{BATCH_ROWS, Ending};
+use crate::table::time::{UsualTimes, parse_date};
+use crate::table::{BATCH_BYTES, BATCH_ROWS, Ending};
 
-/// The older layout. The newer one has a geographic type after the event type.
-const FIELDS: [&str; 12] = [
-    "date",
-    "time",
-    "event type",
-    "magnitude",
-    "magnitude type",
-    "latitude",
-    "longitude",
-    "depth",
-    "quality",
-    "event id",
-    "phases",
-    "grams",
-];
 const HEADING: &str = "#YYY/MM/DD";
 const BANNER: &str = "SCEDC-format";
 const TRAILER: &str = "Number of rows returned:";
@@ -46,6 +30,18 @@ struct Listing {
     rows: u64,
     has_banner: bool,
     has_heading: bool,
+}
+
+/// Some lines that are neither comments nor blank.
+#[derive(Default)]
+pub(super) struct Rows {
+    text: Vec<u8>,
+    /// Where each ends in the text, and its number in the file.
+    lines: Vec<(usize, u64)>,
+}
+
+fn trimmed(line: &str) -> &str {
+    line.trim_matches(|c: char| c.is_ascii_whitespace() || matches!(c, '\u{feff}' | '\x1a'))
 }
 
 impl Scedc {
@@ -74,43 +70,15 @@ impl Scedc {
         }
     }
 
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    pub fn next_events(&mut self) -> Result<Option<Parsed>> {
-        let (mut events, mut places, mut bad) = (EventBuilder::default(), Vec::new(), Vec::new());
-        let mut bytes = Vec::new();
-        while places.len() + bad.len() < BATCH_ROWS {
-            bytes.clear();
-            if self
-                .text
-                .read_until(b'\n', &mut bytes)
-                .map_err(|cause| Error::reading(&self.name, &cause))?
-                == 0
-            {
-                // Before the last, perhaps broken, row is blamed for what is a cut.
-                self.end_listing(None)?;
-                break;
-            }
-            self.line += 1;
-            let line = text::decode(&bytes);
-            let line = line.trim_matches(|c: char| {
-                c.is_ascii_whitespace() || matches!(c, '\u{feff}' | '\x1a')
-            });
-            if line.starts_with('#') {
-                self.comment(line)?;
-            } else if !line.is_empty() {
-                self.listing.rows += 1;
-                let place = Place::Line(self.line);
-                match parse_row(line).and_then(|event| events.push(&event)) {
-                    Ok(()) => places.push(place),
-                    Err(fault) => bad.push(BadRow { place, fault, text: line.to_owned() }),
-                }
-            }
+    /// Takes note of a line that is a comment.
+    fn is_row(&mut self, line: &[u8]) -> Result<bool> {
+        if line.first().is_some_and(u8::is_ascii_digit) {
+            return Ok(true);
         }
-        let (events, revised) = (events.finish(), vec![None; places.len()]);
-        Ok((places.len() + bad.len() > 0).then_some(Parsed { events, revised, places, bad }))
+        match trimmed(&text::decode(line)) {
+            comment if comment.starts_with('#') => self.comment(comment).map(|()| false),
+            other => Ok(!other.is_empty()),
+        }
     }
 
     fn comment(&mut self, line: &str) -> Result<()> {
@@ -152,47 +120,49 @@ impl Scedc {
     }
 }
 
-fn parse_row(line: &str) -> Result<Event<'_>, Fault> {
-    let mut words = line.split_ascii_whitespace().peekable();
-    let mut fields = [""; FIELDS.len()];
-    for (index, field) in fields.iter_mut().enumerate() {
-        if FIELDS[index] == "magnitude" {
-            words.next_if(|word| {
-                word.len() == 1 && word.bytes().all(|byte| byte.is_ascii_alphabetic())
-            });
+impl Pieces for Scedc {
+    type Piece = Rows;
+
+    fn next_piece(&mut self) -> Result<Option<Rows>> {
+        let mut rows = Rows::default();
+        while rows.lines.len() < BATCH_ROWS && rows.text.len() < BATCH_BYTES {
+            let start = rows.text.len();
+            let length = self.text.append_line(&mut rows.text);
+            if length.map_err(|cause| Error::reading(&self.name, &cause))? == 0 {
+                // Before the last, perhaps broken, row is blamed for what is a cut.
+                self.end_listing(None)?;
+                break;
+            }
+            self.line += 1;
+            if self.is_row(&rows.text[start..])? {
+                self.listing.rows += 1;
+                rows.lines.push((rows.text.len(), self.line));
+            } else {
+                rows.text.truncate(start);
+            }
         }
-        *field = words.next().ok_or_else(|| {
-            Fault::in_field(
-                FIELDS[index],
-                format!("the row ends before it, with {index} of its {} fields", FIELDS.len()),
-            )
-        })?;
+        Ok((!rows.lines.is_empty()).then_some(rows))
     }
-    if let Some(extra) = words.next() {
-        return Err(Fault::in_row(format!(
-            "{} follows the last field of a SCEC_DC row",
-            quoted(extra)
-        )));
+}
+
+pub(super) fn parse(rows: &Rows) -> Parsed {
+    let mut events = EventBuilder::with_capacity(rows.lines.len());
+    let (mut places, mut bad, mut start) = (Vec::with_capacity(rows.lines.len()), Vec::new(), 0);
+    let mut times = UsualTimes::default();
+    let all_text = str::from_utf8(&rows.text).unwrap_or_default();
+    for &(end, number) in &rows.lines {
+        let (span, place) = (std::mem::replace(&mut start, end)..end, Place::Line(number));
+        let usual = all_text.get(span.start..).and_then(|text| parse_usual_row(text, &mut times));
+        if usual.is_some_and(|event| events.push(&event).is_ok()) {
+            places.push(place);
+            continue;
+        }
+        let line = text::decode(&rows.text[span]);
+        let line = trimmed(&line);
+        match parse_row(line).and_then(|event| events.push(&event)) {
+            Ok(()) => places.push(place),
+            Err(fault) => bad.push(BadRow { place, fault, text: line.to_owned() }),
+        }
     }
-    let invalid = |index: usize| {
-        Fault::in_field(
-            FIELDS[index],
-            format!("{} is not a valid {}", quoted(fields[index]), FIELDS[index]),
-        )
-    };
-    let number = |index: usize| {
-        parse_number(fields[index]).map_err(|reason| Fault::in_field(FIELDS[index], reason))
-    };
-    let micros = parse_date(fields[0]).ok_or_else(|| invalid(0))?
-        + parse_clock(fields[1]).ok_or_else(|| invalid(1))?;
-    Ok(Event {
-        id: Some(fields[9]),
-        time: Time::from_micros(micros).map_err(|_| invalid(1))?,
-        event_type: Some(fields[2]),
-        magnitude: number(3)?,
-        magnitude_type: Some(fields[4]),
-        latitude: number(5)?.ok_or_else(|| invalid(5))?,
-        longitude: number(6)?.ok_or_else(|| invalid(6))?,
-        depth_km: number(7)?,
-    })
+    Parsed { events: events.finish(), revised: None, places: Places::Listed(places), bad }
 }

@@ -65,6 +65,7 @@ impl Cli {
         if !self.quiet {
             progress::show();
         }
+        keep_freed_memory();
         // Without the handler an interruption only leaves hidden files behind.
         let _ = interrupt::clean_up_on_signals();
         if let Some(threads) = self.threads {
@@ -89,6 +90,12 @@ impl Cli {
             Command::Simulate(command) => in_stage("simulate", || command.run()),
         }
     }
+}
+
+/// glibc hands freed memory back at once, to be faulted in again for the next batch, unless it has
+/// seen a larger block freed; see "dynamic mmap threshold" in mallopt(3). This block is never touched.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
 /// Runs the `quakeblock` command on this process's arguments.

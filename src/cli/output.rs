@@ -1,15 +1,17 @@
 //! Where a stage's table goes: a file, a pipe, or a terminal.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use super::preview::preview;
 use crate::error::{Error, Result};
 use crate::progress;
-use crate::table::Table;
 use crate::table::provenance::Provenance;
 use crate::table::write::pending::check_side_file;
 use crate::table::write::{Format, Sink};
+use crate::table::{Table, pipe};
 
 const STANDARD_OUTPUT: &str = "standard output";
 
@@ -71,7 +73,7 @@ impl Output {
                 provenance
             }
             None => {
-                let stdout = Stdout { outlives_reader: side_file.is_some() };
+                let stdout = Stdout::open(side_file.is_some())?;
                 Sink::new(STANDARD_OUTPUT, stdout, format, table.schema())?.drain(table)?
             }
         };
@@ -80,29 +82,34 @@ impl Output {
     }
 }
 
-/// A stage that owes a side file runs to its end even if nobody reads on.
 struct Stdout {
+    /// The standard library's handle would search binary output for line ends.
+    file: File,
+    /// A stage that owes a side file runs to its end even if nobody reads on.
     outlives_reader: bool,
 }
 
 impl Stdout {
-    fn forgiving<T>(&self, outcome: io::Result<T>, as_if: T) -> io::Result<T> {
-        match outcome {
-            Err(cause) if self.outlives_reader && cause.kind() == io::ErrorKind::BrokenPipe => {
-                Ok(as_if)
-            }
-            outcome => outcome,
-        }
+    fn open(outlives_reader: bool) -> Result<Self> {
+        let handle = io::stdout().as_fd().try_clone_to_owned();
+        let file = File::from(handle.map_err(|cause| Error::writing(STANDARD_OUTPUT, &cause))?);
+        pipe::widen(&file);
+        Ok(Self { file, outlives_reader })
     }
 }
 
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.forgiving(io::stdout().write(bytes), bytes.len())
+        match self.file.write(bytes) {
+            Err(cause) if self.outlives_reader && cause.kind() == io::ErrorKind::BrokenPipe => {
+                Ok(bytes.len())
+            }
+            outcome => outcome,
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.forgiving(io::stdout().flush(), ())
+        Ok(())
     }
 }
 

@@ -1,16 +1,27 @@
 //! Reading any table of edges into a graph.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
+use arrow::array::Int64Array;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
 use crate::graph::Graph;
+use crate::table::ahead::Ahead;
 use crate::table::bad_rows::BadRows;
 use crate::table::column::Column;
+use crate::table::piece::{Piece, WholeColumns};
 use crate::table::provenance::{StageRecord, hex};
 use crate::table::vertex_ids::{Numbering, VertexId, oddity};
-use crate::table::{Ending, Table, names};
+use crate::table::{Batch, Ending, Table, names, scan};
+
+const WEIGHTS: RangeInclusive<i64> = 0..=u32::MAX as i64;
+/// The digest is much quicker on many edges at once.
+const DIGEST_BYTES: usize = 1 << 14;
+
+/// Source, target and weight.
+type Edge = (u32, u32, u32);
 
 /// How to read the table.
 #[derive(Default)]
@@ -29,15 +40,15 @@ pub(crate) struct NamedGraph {
 
 /// Accounts for the rows in `record`, and returns what is left of the table's ending.
 pub(crate) fn read(
-    mut table: Table,
+    table: Table,
     settings: &Reading,
     record: &mut StageRecord,
 ) -> Result<(NamedGraph, Ending)> {
     let name = table.name().to_owned();
     let mut bad_rows = BadRows::new(settings.skip_bad_rows, settings.bad_rows)?;
     let mut numbering = Numbering::default();
-    let mut edges = read_edges(&mut table, &mut numbering, &mut bad_rows, record)?;
-    let mut ending = record.absorb(table.finish()?);
+    let (mut edges, ending) = read_edges(table, &mut numbering, &mut bad_rows, record)?;
+    let mut ending = record.absorb(ending);
     if let Some(path) = settings.vertices {
         read_vertices(path, &mut numbering, &mut bad_rows, record)?;
     }
@@ -61,12 +72,43 @@ pub(crate) fn read(
     Ok((NamedGraph { graph, vertices }, ending))
 }
 
+/// Where a table keeps each column of an edge.
+#[derive(Clone, Copy)]
+struct EdgeColumns {
+    source: usize,
+    target: usize,
+    weight: Option<usize>,
+}
+
+/// A stretch of the table, parsed as far as it can be without numbering its vertices.
+enum Stretch {
+    Integers { sources: Int64Array, targets: Int64Array, weights: Int64Array },
+    Other(Batch),
+}
+
+impl EdgeColumns {
+    fn parse(self, piece: Piece) -> Result<Stretch> {
+        let integers = piece.read_columns(|columns| self.integers(columns));
+        integers.map_or_else(|| piece.into_batch().map(Stretch::Other), Ok)
+    }
+
+    fn integers(self, columns: &dyn WholeColumns) -> Option<Stretch> {
+        let (sources, targets) = (columns.integers(self.source)?, columns.integers(self.target)?);
+        let weights = match self.weight {
+            Some(weight) => columns.integers(weight)?,
+            None => Int64Array::from_value(1, columns.row_count()),
+        };
+        scan::every(weights.values(), |weight| WEIGHTS.contains(weight))
+            .then_some(Stretch::Integers { sources, targets, weights })
+    }
+}
+
 fn read_edges(
-    table: &mut Table,
+    table: Table,
     numbering: &mut Numbering,
     bad_rows: &mut BadRows,
     record: &mut StageRecord,
-) -> Result<Vec<(u32, u32, u32)>> {
+) -> Result<(Vec<Edge>, Ending)> {
     let (name, schema) = (table.name().to_owned(), table.schema().clone());
     let (source, target) =
         (names::SOURCE.require(&name, &schema)?, names::TARGET.require(&name, &schema)?);
@@ -76,21 +118,34 @@ fn read_edges(
             .notes
             .push(format!("none of {} is `weight`, so each row counts 1", names::listed(&schema)));
     }
+    let columns = EdgeColumns { source, target, weight };
+    let mut stretches = Ahead::new(table, move |piece| columns.parse(piece));
     let mut edges = Vec::new();
-    while let Some(batch) = table.next_batch()? {
-        let (sources, targets) =
-            (Column::of(&name, &batch, source)?, Column::of(&name, &batch, target)?);
-        let weights = Column::of(&name, &batch, weight)?;
-        let bad = batch.sift(|row| {
-            let ends = [VertexId::read(&sources, row)?, VertexId::read(&targets, row)?];
-            let weight = weight.map_or(Ok(1), |_| weights.whole(row, 0..=u32::MAX.into()))?;
-            let [source, target] = ends.map(|end| numbering.number(end));
-            edges.push((source, target, weight as u32));
-            Ok(())
-        });
-        bad_rows.report(&name, &bad)?;
+    while let Some(stretch) = stretches.next()? {
+        match stretch {
+            Stretch::Integers { sources, targets, weights } => {
+                let rows = sources.values().iter().zip(targets.values()).zip(weights.values());
+                edges.extend(rows.map(|((&source, &target), &weight)| {
+                    let source = numbering.number_integer(source);
+                    (source, numbering.number_integer(target), weight as u32)
+                }));
+            }
+            Stretch::Other(batch) => {
+                let (sources, targets) =
+                    (Column::of(&name, &batch, source)?, Column::of(&name, &batch, target)?);
+                let weights = Column::of(&name, &batch, weight)?;
+                let bad = batch.sift(|row| {
+                    let ends = [VertexId::read(&sources, row)?, VertexId::read(&targets, row)?];
+                    let weight = weight.map_or(Ok(1), |_| weights.whole(row, WEIGHTS))?;
+                    let [source, target] = ends.map(|end| numbering.number(end));
+                    edges.push((source, target, weight as u32));
+                    Ok(())
+                });
+                bad_rows.report(&name, &bad)?;
+            }
+        }
     }
-    Ok(edges)
+    Ok((edges, stretches.into_source().finish()?))
 }
 
 fn read_vertices(
@@ -125,10 +180,16 @@ impl NamedGraph {
             digest.update((id.len() as u64).to_le_bytes());
             digest.update(id);
         }
-        for (source, target, weight) in self.graph.edges() {
+        let mut bytes = Vec::new();
+        self.graph.edges().for_each(|(source, target, weight)| {
             let edge = [source as u32, target as u32, if with_weights { weight } else { 1 }];
-            digest.update(edge.map(u32::to_le_bytes).as_flattened());
-        }
+            bytes.extend_from_slice(edge.map(u32::to_le_bytes).as_flattened());
+            if bytes.len() >= DIGEST_BYTES {
+                digest.update(&bytes);
+                bytes.clear();
+            }
+        });
+        digest.update(bytes);
         hex(&digest.finalize())
     }
 }

@@ -26,11 +26,11 @@ pub(super) struct Stages {
     pub simulate: Option<SimulateCatalogueSettings>,
     pub grid: GridSettings,
     pub complete: CompleteSettings,
-    pub network: NetworkSettings,
+    pub network: Option<NetworkSettings>,
     pub fit: IndexMap<String, FitSettings>,
 }
 
-/// The stages from a catalogue to several named fits, as read from a TOML file.
+/// The stages from a catalogue to a network and any named fits, as read from a TOML file.
 #[derive(Debug, Clone)]
 pub struct Pipeline {
     pub(super) path: PathBuf,
@@ -148,8 +148,10 @@ impl Stages {
         }
         section("grid", self.grid.check().map(drop))?;
         section("complete", self.complete.check().map(drop))?;
-        if self.fit.is_empty() {
-            return Err(Error::usage("there is no fit; add a section such as [fit.sbmiv]"));
+        if self.fit.is_empty() && self.network.is_none() {
+            return Err(Error::usage(
+                "there is no fit; add a section such as [fit.sbmiv], or [network] to stop at the edges",
+            ));
         }
         // In lower case, since some file systems do not tell the cases apart.
         let mut taken: HashSet<String> = super::OWN_FILES.map(str::to_owned).into();

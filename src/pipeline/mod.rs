@@ -13,7 +13,7 @@ use indexmap::IndexMap;
 
 use crate::compare::{between_fits, pairs};
 use crate::error::{Result, in_stage};
-use crate::table::write::tee;
+use crate::table::write::{Format, Sink, tee};
 use crate::{Network, complete, fit, grid, ingest, network, progress, simulate_catalogue};
 use file::{Pipeline, Stages};
 use publish::Draft;
@@ -82,10 +82,12 @@ impl Pipeline {
             let between = pairs::all_pairs(&best)?;
             let mut history = network.provenance().clone();
             history.stages.extend(records.values().cloned());
-            between_fits(&between, fits.len(), history).save(folder.join(NMI))?;
+            if !fits.is_empty() {
+                between_fits(&between, fits.len(), history).save(folder.join(NMI))?;
+            }
 
             manifest::write(&draft, self, network.provenance(), &records)?;
-            let summary = summary::write(network.provenance(), &fits, &between, out.as_ref())?;
+            let summary = summary::write(&network, &fits, &between, out.as_ref())?;
             Ok(Run { folder: draft.publish()?, summary })
         })
     }
@@ -97,8 +99,9 @@ fn build_network(stages: &Stages, folder: &Path) -> Result<Network> {
         None => ingest(&stages.ingest.clone().unwrap_or_default())?,
     };
     let events = complete(grid(catalogue, &stages.grid)?, &stages.complete)?;
-    let network = network(tee(events, &folder.join(EVENTS))?, &stages.network)?;
-    network.cells().save(folder.join(CELLS))?;
-    network.edges().save(folder.join(EDGES))?;
+    let network =
+        network(tee(events, &folder.join(EVENTS))?, &stages.network.clone().unwrap_or_default())?;
+    let cells = Sink::create(&folder.join(CELLS), Format::Parquet, network.cells().schema())?;
+    network.edges_with(cells.prepare(network.cells())?.attachments).save(folder.join(EDGES))?;
     Ok(network)
 }

@@ -7,28 +7,26 @@ use crate::catalogue::simulate::is_simulated;
 use crate::compare::pairs::{self, Comparison};
 use crate::error::Result;
 use crate::fit::{Fit, plan};
-use crate::table::provenance::Provenance;
+use crate::seismic::network::Network;
 use crate::table::text_table::text_table;
 
 const CLUSTERS_SHOWN: usize = 8;
 
 pub(super) fn write(
-    network: &Provenance,
+    network: &Network,
     fits: &[(&str, Fit)],
     between: &[Comparison],
     out: &Path,
 ) -> Result<String> {
     let mut parts = Vec::new();
-    if is_simulated(network) {
+    if is_simulated(network.provenance()) {
         parts.push("This catalogue is simulated: none of its earthquakes happened.".to_owned());
     }
-    if let (Some(record), Some((_, fit))) = (network.last("network"), fits.first()) {
-        parts.push(format!(
-            "{} events make a network of {} cells and {} edges.",
-            record.rows.read,
-            fit.graph.vertex_count(),
-            fit.graph.edge_count()
-        ));
+    if let Some(record) = network.provenance().last("network") {
+        let of_fit = |(_, fit): &(_, Fit)| (fit.graph.vertex_count(), fit.graph.edge_count());
+        let (cells, edges) = fits.first().map_or(network.size(), of_fit);
+        let events = record.rows.read;
+        parts.push(format!("{events} events make a network of {cells} cells and {edges} edges."));
     }
     let header = [
         "fit",
@@ -40,11 +38,9 @@ pub(super) fn write(
         "restarts",
         "their mean NMI",
     ];
-    parts.push(text_table(
-        header,
-        fits.iter().map(|(name, fit)| fit_row(name, fit)).collect::<Result<Vec<_>>>()?,
-    ));
     if let Some((name, fit)) = fits.first() {
+        let rows = fits.iter().map(|(name, fit)| fit_row(name, fit));
+        parts.push(text_table(header, rows.collect::<Result<Vec<_>>>()?));
         let header =
             ["cluster", "cells", "steps per cell", "busiest cell", "latitude", "longitude"];
         parts.push(format!(

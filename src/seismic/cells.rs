@@ -1,8 +1,7 @@
 //! Running summaries of the events in each cell.
 
-use std::collections::BTreeMap;
-
 use arrow::array::RecordBatch;
+use indexmap::IndexMap;
 
 use super::events::Events;
 use super::lattice::Lattice;
@@ -48,25 +47,34 @@ struct Cell {
 }
 
 #[derive(Default)]
-pub(super) struct Cells(BTreeMap<i64, Cell>);
+pub(super) struct Cells(IndexMap<i64, Cell, ahash::RandomState>);
 
 impl Cells {
-    /// Events must come in order of time.
-    pub fn add(&mut self, cell: i64, events: &Events, row: usize, follows_itself: bool) {
-        let time = events.times[row];
-        let cell =
-            self.0.entry(cell).or_insert_with(|| Cell { first_time: time, ..Cell::default() });
+    /// Events must come in order of time. Returns the cell's index, which counts in order of arrival.
+    #[inline]
+    pub fn add(&mut self, cell: i64, events: &Events, row: usize, follows_itself: bool) -> u32 {
+        let (time, entry) = (events.times[row], self.0.entry(cell));
+        let index = entry.index() as u32;
+        let cell = entry.or_insert_with(|| Cell { first_time: time, ..Cell::default() });
         cell.events += 1;
         cell.self_transitions += i64::from(follows_itself);
         cell.depth.add(events.depth_km(row));
         cell.magnitude.add(events.magnitude(row));
         cell.last_time = time;
+        index
+    }
+
+    /// By index.
+    pub fn ids(&self) -> Vec<i64> {
+        self.0.keys().copied().collect()
     }
 
     /// Has centres and outlines if the grid is known.
     pub fn table(&self, lattice: Option<Lattice>) -> RecordBatch {
-        let ids: Vec<i64> = self.0.keys().copied().collect();
-        let cells = || self.0.values();
+        let mut sorted: Vec<(&i64, &Cell)> = self.0.iter().collect();
+        sorted.sort_unstable_by_key(|&(&id, _)| id);
+        let ids: Vec<i64> = sorted.iter().map(|&(&id, _)| id).collect();
+        let cells = || sorted.iter().map(|&(_, cell)| cell);
         let summaries = [
             ("vertex", integers(ids.iter().copied())),
             ("events", integers(cells().map(|cell| cell.events))),

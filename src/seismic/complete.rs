@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use arrow::array::BooleanArray;
+use arrow::buffer::BooleanBuffer;
 use arrow::compute::filter_record_batch;
 use serde::{Deserialize, Serialize};
 
-use super::event_columns::EventReader;
-use super::event_type::{may_be_earthquake, standard_name};
+use super::event_reader::EventReader;
+use super::event_type::{EARTHQUAKE, may_be_earthquake, standard_name};
 use super::events::Events;
 use crate::error::{Error, Result, in_stage, unfit, within};
 use crate::table::names::quoted;
@@ -100,21 +101,46 @@ enum Filter {
     Mc,
 }
 
-impl Criteria {
-    fn rejects(&self, events: &Events, row: usize) -> Option<Filter> {
-        let (name, time) = (events.event_type(row).unwrap_or(UNTYPED), Time(events.times[row]));
-        let is_wanted = match self.types.is_empty() {
-            true => name == "earthquake" || may_be_earthquake(name),
-            false => self.types.contains("all") || self.types.contains(name),
-        };
-        match (self.mc, events.magnitude(row)) {
-            _ if !is_wanted => Some(Filter::Type),
-            _ if self.start.is_some_and(|start| time < start) => Some(Filter::Start),
-            _ if self.end.is_some_and(|end| time >= end) => Some(Filter::End),
-            (Some(_), None) => Some(Filter::NoMagnitude),
-            (Some(mc), Some(magnitude)) if magnitude < mc - MAGNITUDE_SLACK => Some(Filter::Mc),
-            _ => None,
+impl Filter {
+    const ALL: [Self; 5] = [Self::Type, Self::Start, Self::End, Self::NoMagnitude, Self::Mc];
+
+    fn reason(self) -> &'static str {
+        match self {
+            Self::Type => "other types",
+            Self::Start => "before the start",
+            Self::End => "at or after the end",
+            Self::NoMagnitude => "no magnitude",
+            Self::Mc => "below Mc",
         }
+    }
+}
+
+/// The index of the first filter that drops an event, or [`KEPT`].
+type Verdict = u8;
+const KEPT: Verdict = Filter::ALL.len() as Verdict;
+
+impl Criteria {
+    fn wants(&self, event_type: &str) -> bool {
+        match self.types.is_empty() {
+            true => may_be_earthquake(event_type),
+            false => self.types.contains("all") || self.types.contains(event_type),
+        }
+    }
+
+    /// By all filters but the first. It has no branches, since magnitudes fall at random.
+    fn verdicts(&self, events: &Events) -> Vec<Verdict> {
+        let start = self.start.map_or(i64::MIN, |start| start.0);
+        let end = self.end.map_or(i64::MAX, |end| end.0);
+        let least = self.mc.map_or(f64::NEG_INFINITY, |mc| mc - MAGNITUDE_SLACK);
+        let verdict = |(&time, magnitude): (&i64, Option<f64>)| {
+            let failed = |filter: Filter, fails: bool| u8::from(fails) << filter as u8;
+            let failures = failed(Filter::Start, time < start)
+                | failed(Filter::End, time >= end)
+                | failed(Filter::NoMagnitude, self.mc.is_some() & magnitude.is_none())
+                | failed(Filter::Mc, magnitude.unwrap_or(least) < least);
+            (failures | 1 << KEPT).trailing_zeros() as Verdict
+        };
+        events.times.iter().zip(events.magnitudes).map(verdict).collect()
     }
 }
 
@@ -152,34 +178,61 @@ struct Selection {
 }
 
 impl Selection {
-    fn admit(&mut self, events: &Events, row: usize) -> bool {
-        let (name, time) = (events.event_type(row).unwrap_or(UNTYPED), Time(events.times[row]));
-        self.unseen_types.remove(name);
-        self.span = (self.span.0.min(time), self.span.1.max(time));
-        let rows = &mut self.record.rows;
-        let Some(filter) = self.criteria.rejects(events, row) else {
-            rows.keep(1);
-            return true;
-        };
-        self.last_filter = self.last_filter.max(filter);
-        let reason = match filter {
-            Filter::Type
-                if rows.dropped.len() < MOST_TYPES_NAMED || rows.dropped.contains_key(name) =>
+    /// Judges the events, and counts each reason in the order in which it first applies.
+    fn admit(&mut self, events: &Events) -> BooleanArray {
+        let mut verdicts = self.criteria.verdicts(events);
+        let mut counts = [0; KEPT as usize + 1];
+        let wants_earthquakes = self.criteria.wants(EARTHQUAKE);
+        let mut last_other = None;
+        for (row, verdict) in verdicts.iter_mut().enumerate() {
+            let name = events.event_type(row).unwrap_or(UNTYPED);
+            if !self.unseen_types.is_empty() {
+                self.unseen_types.remove(name);
+            }
+            let is_wanted = match last_other {
+                _ if name == EARTHQUAKE => wants_earthquakes,
+                Some((other, is_wanted)) if name == other => is_wanted,
+                _ => last_other.insert((name, self.criteria.wants(name))).1,
+            };
+            if !is_wanted {
+                *verdict = Filter::Type as Verdict;
+                self.discard_type(name);
+                continue;
+            }
+            let count = &mut counts[usize::from(*verdict)];
+            if *count == 0
+                && let Some(filter) = Filter::ALL.get(usize::from(*verdict))
             {
-                name
+                self.record.rows.dropped.entry(filter.reason().to_owned()).or_default();
             }
-            Filter::Type => "other types",
-            Filter::Start => "before the start",
-            Filter::End => "at or after the end",
-            Filter::NoMagnitude => "no magnitude",
-            Filter::Mc => {
-                self.largest_dropped =
-                    self.largest_dropped.max(events.magnitude(row).unwrap_or(f64::MIN));
-                "below Mc"
+            *count += 1;
+        }
+        self.record.rows.keep(counts[usize::from(KEPT)]);
+        for (filter, count) in Filter::ALL.into_iter().zip(counts) {
+            self.record.rows.discard(count, filter.reason());
+        }
+        if self.record.rows.kept == 0 {
+            self.note_misses(events, &verdicts);
+        }
+        BooleanBuffer::collect_bool(verdicts.len(), |row| verdicts[row] == KEPT).into()
+    }
+
+    fn discard_type(&mut self, name: &str) {
+        let rows = &mut self.record.rows;
+        let is_named = rows.dropped.len() < MOST_TYPES_NAMED || rows.dropped.contains_key(name);
+        rows.discard(1, if is_named { name } else { Filter::Type.reason() });
+    }
+
+    /// Gathers what it takes to explain an empty result.
+    fn note_misses(&mut self, events: &Events, verdicts: &[Verdict]) {
+        for (row, &verdict) in verdicts.iter().enumerate() {
+            let (filter, time) = (Filter::ALL[usize::from(verdict)], Time(events.times[row]));
+            self.span = (self.span.0.min(time), self.span.1.max(time));
+            self.last_filter = self.last_filter.max(filter);
+            if let (Filter::Mc, Some(magnitude)) = (filter, events.magnitude(row)) {
+                self.largest_dropped = self.largest_dropped.max(magnitude);
             }
-        };
-        rows.discard(1, reason);
-        false
+        }
     }
 
     fn why_empty(&self) -> String {
@@ -203,9 +256,7 @@ impl Selection {
 impl Source for Selection {
     fn next_batch(&mut self) -> Result<Option<Batch>> {
         let Some(Batch { rows, .. }) = self.events.next_batch()? else { return Ok(None) };
-        let events = Events::of(&rows);
-        let kept: BooleanArray =
-            (0..rows.num_rows()).map(|row| Some(self.admit(&events, row))).collect();
+        let kept = self.admit(&Events::of(&rows));
         Ok(Some(filter_record_batch(&rows, &kept).map_err(unfit)?.into()))
     }
 

@@ -2,9 +2,13 @@
 
 use std::borrow::Cow;
 
+use arrow::array::StringArray;
+
+pub(crate) const EARTHQUAKE: &str = "earthquake";
+
 /// The codes of the Californian networks and ComCat's stray spellings.
 const SYNONYMS: [(&[&str], &str); 15] = [
-    (&["eq", "le", "re", "ts", "lp"], "earthquake"),
+    (&["eq", "le", "re", "ts", "lp"], EARTHQUAKE),
     (&["qb", "quarry"], "quarry blast"),
     (&["ex"], "chemical explosion"),
     (&["sh"], "controlled explosion"),
@@ -46,7 +50,7 @@ const ALSO_NOT_EARTHQUAKES: [&str; 5] =
 
 /// An unknown type is kept in lower case; one without an ASCII letter or digit is no type.
 pub(crate) fn standard_name(written: &str) -> Option<Cow<'_, str>> {
-    if written == "earthquake" {
+    if written == EARTHQUAKE {
         return Some(written.into());
     }
     let is_plain = written.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b' ');
@@ -60,6 +64,20 @@ pub(crate) fn standard_name(written: &str) -> Option<Cow<'_, str>> {
         Some(&(_, standard)) => Some(standard.into()),
         None => Some(name).filter(|name| name.bytes().any(|byte| byte.is_ascii_alphanumeric())),
     }
+}
+
+/// [`standard_name`] of each, without a copy if that changes none.
+pub(crate) fn standard_names(written: &StringArray) -> StringArray {
+    let mut last_checked = None;
+    let is_standard = |name| {
+        name == EARTHQUAKE
+            || last_checked.replace(name) == Some(name)
+            || standard_name(name).as_deref() == Some(name)
+    };
+    if written.iter().flatten().all(is_standard) {
+        return written.clone();
+    }
+    written.iter().map(|name| name.and_then(standard_name)).collect()
 }
 
 /// Takes a standard name.

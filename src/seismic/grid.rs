@@ -2,21 +2,24 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, BooleanArray, RecordBatch};
+use arrow::array::{BooleanArray, Int64Array, RecordBatch};
+use arrow::buffer::BooleanBuffer;
 use arrow::compute::filter_record_batch;
 use arrow::datatypes::{Schema, SchemaRef};
 use serde::{Deserialize, Serialize};
 
-use super::event_columns::{CELL, EventReader, cell_field};
+use super::event_reader::{CELL, EventReader, cell_field};
 use super::events::Events;
 use super::lattice::Lattice;
 use super::region::Region;
 use crate::error::{Error, Result, in_stage, unfit};
 use crate::table::provenance::StageRecord;
-use crate::table::{Batch, Ending, Source, Table, build};
+use crate::table::{Batch, Ending, Source, Table};
 
 const STAGE: &str = "grid";
 const CELL_KM: f64 = 10.0;
+/// The cell of an event that is about to be dropped.
+const OUTSIDE: i64 = -1;
 
 /// The settings of [`grid`].
 #[derive(Debug, Clone, PartialEq, clap::Args, Serialize, Deserialize)]
@@ -85,14 +88,16 @@ impl Source for Gridding {
         let events = Events::of(&rows);
         let places = events.latitudes.iter().copied().zip(events.longitudes.iter().copied());
         self.first_place = self.first_place.or(places.clone().next());
-        let cells = build::integers(
-            places.map(|(latitude, longitude)| self.lattice.cell(latitude, longitude)),
-        );
-        let inside = BooleanArray::from_iter((0..cells.len()).map(|row| Some(cells.is_valid(row))));
+        let cell =
+            |(latitude, longitude)| self.lattice.cell(latitude, longitude).unwrap_or(OUTSIDE);
+        let cells: Vec<i64> = places.map(cell).collect();
+        let inside = BooleanArray::from(BooleanBuffer::collect_bool(cells.len(), |row| {
+            cells[row] != OUTSIDE
+        }));
         self.record.rows.keep(inside.true_count() as u64);
         self.record.rows.discard(inside.false_count() as u64, "outside the region");
         let mut columns = rows.columns().to_vec();
-        columns.insert(CELL, cells);
+        columns.insert(CELL, Arc::new(Int64Array::from(cells)));
         let gridded = RecordBatch::try_new(self.schema.clone(), columns).map_err(unfit)?;
         Ok(Some(filter_record_batch(&gridded, &inside).map_err(unfit)?.into()))
     }

@@ -20,6 +20,9 @@ pub(crate) struct Lattice {
     pub standard_parallel: f64,
     pub rows: i64,
     pub columns: i64,
+    /// The length of a degree of longitude at the standard parallel, in degrees of latitude.
+    #[serde(skip)]
+    shrinkage: f64,
 }
 
 impl Lattice {
@@ -33,7 +36,10 @@ impl Lattice {
             },
             rows: 0,
             columns: 0,
+            shrinkage: 1.0,
         };
+        // libm gives the same last digit on every platform, and so the same cells.
+        lattice.shrinkage = libm::cos(lattice.standard_parallel.to_radians());
         let (last_row, last_column) =
             lattice.row_and_column((region.north - region.south, region.width()));
         (lattice.rows, lattice.columns) = (last_row + 1, last_column + 1);
@@ -50,22 +56,18 @@ impl Lattice {
     pub fn numbers_cells_like(&self, other: &Self) -> bool {
         let numbering = |lattice: &Self| {
             let Self { region, cell_km, columns, .. } = *lattice;
-            (region.west.rem_euclid(360.0), region.south, cell_km, columns, lattice.shrinkage())
+            (region.west.rem_euclid(360.0), region.south, cell_km, columns, lattice.shrinkage)
         };
         numbering(self) == numbering(other)
     }
 
-    fn shrinkage(&self) -> f64 {
-        // libm gives the same last digit on every platform, and so the same cells.
-        libm::cos(self.standard_parallel.to_radians())
-    }
-
     fn row_and_column(&self, (north, east): (f64, f64)) -> (i64, i64) {
         let row = EARTH_RADIUS_KM * north.to_radians() / self.cell_km;
-        let column = EARTH_RADIUS_KM * east.to_radians() * self.shrinkage() / self.cell_km;
+        let column = EARTH_RADIUS_KM * east.to_radians() * self.shrinkage / self.cell_km;
         (row as i64, column as i64)
     }
 
+    #[inline]
     pub fn cell(&self, latitude: f64, longitude: f64) -> Option<i64> {
         let (row, column) = self.row_and_column(self.region.offset(latitude, longitude)?);
         Some(row * self.columns + column)
@@ -74,7 +76,7 @@ impl Lattice {
     /// West, east, south and north. The longitudes run on across 180 degrees rather than jump.
     fn borders(&self, cell: i64) -> [f64; 4] {
         let height = (self.cell_km / EARTH_RADIUS_KM).to_degrees();
-        let width = height / self.shrinkage();
+        let width = height / self.shrinkage;
         let (row, column) = ((cell / self.columns) as f64, (cell % self.columns) as f64);
         let [west, east] = [column, column + 1.0].map(|steps| self.region.west + steps * width);
         let [south, north] =

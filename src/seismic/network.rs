@@ -1,17 +1,16 @@
 //! The `network` stage: an edge from each event's cell to the next event's, as Abe and Suzuki draw it.
 
-use std::collections::HashMap;
-
+use ahash::{HashMap, HashMapExt};
 use arrow::array::{AsArray, RecordBatch};
 use arrow::datatypes::Int64Type;
 use serde::{Deserialize, Serialize};
 
 use super::cells::Cells;
-use super::event_columns::{CELL, EventReader};
+use super::event_reader::{CELL, EventReader};
 use super::events::Events;
 use super::lattice::Lattice;
 use crate::error::{Error, Result, in_stage};
-use crate::table::bad_rows::Fault;
+use crate::table::bad_rows::{BadRow, Fault};
 use crate::table::build::{batch, integers};
 use crate::table::provenance::{Provenance, StageRecord};
 use crate::table::time::Time;
@@ -56,6 +55,11 @@ impl Network {
             self.edges.clone(),
             Ending { attachments, ..self.provenance.clone().into() },
         )
+    }
+
+    /// The numbers of cells and of edges.
+    pub(crate) fn size(&self) -> (usize, usize) {
+        (self.cells.num_rows(), self.edges.num_rows())
     }
 
     pub(crate) fn provenance(&self) -> &Provenance {
@@ -118,27 +122,37 @@ pub fn network(events: Table, settings: &NetworkSettings) -> Result<Network> {
 type Step = ((i64, i64), i64);
 
 fn count_steps(reader: &mut EventReader) -> Result<(Vec<Step>, Cells)> {
-    let (mut steps, mut cells) = (HashMap::new(), Cells::default());
+    let (mut counts, mut cells) = (HashMap::<[u32; 2], i64>::new(), Cells::default());
     let mut previous: Option<(i64, Time)> = None;
+    // The indices of the batch's cells, after that of the event before it.
+    let mut path = Vec::new();
     while let Some(batch) = reader.next_batch()? {
         let events = Events::of(&batch.rows);
         let cell_ids = batch.rows.column(CELL).as_primitive::<Int64Type>().values();
-        batch.read_all(reader.name(), |row| {
-            let (cell, time) = (cell_ids[row], Time(events.times[row]));
+        for (row, (&cell, &time)) in cell_ids.iter().zip(events.times).enumerate() {
+            let time = Time(time);
             let before = previous.replace((cell, time));
-            if let Some((source, earlier)) = before {
-                if time < earlier {
-                    return Err(Fault::in_field("time", format!(
+            if let Some((_, earlier)) = before.filter(|&(_, earlier)| time < earlier) {
+                let fault = Fault::in_field(
+                    "time",
+                    format!(
                         "the events are out of order: {time} comes after {earlier}. `ingest` sorts them"
-                    )));
-                }
-                *steps.entry((source, cell)).or_default() += 1;
+                    ),
+                );
+                return Err(BadRow::of(&batch, row, fault).error(reader.name()));
             }
-            cells.add(cell, &events, row, before.is_some_and(|(source, _)| source == cell));
-            Ok(())
-        })?;
+            path.push(cells.add(cell, &events, row, before.is_some_and(|(last, _)| last == cell)));
+        }
+        // In a loop of their own, the lookups can wait for memory side by side.
+        path.array_windows().for_each(|&step| *counts.entry(step).or_default() += 1);
+        path.drain(..path.len().saturating_sub(1));
     }
-    let mut steps: Vec<Step> = steps.into_iter().collect();
-    steps.sort_unstable();
+    let ids = cells.ids();
+    let named =
+        |([from, to], count): ([u32; 2], _)| ((ids[from as usize], ids[to as usize]), count);
+    let mut steps: Vec<Step> = counts.into_iter().map(named).collect();
+    steps.sort_unstable_by_key(|&((source, target), _)| {
+        i128::from(source) << 64 | i128::from(target)
+    });
     Ok((steps, cells))
 }

@@ -49,8 +49,12 @@ impl Region {
     }
 
     /// Degrees north and east of the south-west corner, for a point inside.
+    #[inline]
     pub(crate) fn offset(&self, latitude: f64, longitude: f64) -> Option<(f64, f64)> {
-        let east = match (longitude - self.west).rem_euclid(360.0) {
+        let east = longitude - self.west;
+        // The remainder is slow, and seldom changes anything.
+        let east = if (0.0..360.0).contains(&east) { east } else { east.rem_euclid(360.0) };
+        let east = match east {
             just_west if just_west > 360.0 - SLACK => 0.0,
             east => east,
         };

@@ -45,6 +45,24 @@ impl fmt::Display for Place {
     }
 }
 
+/// Where each of some rows came from.
+#[derive(Debug, Clone)]
+pub(crate) enum Places {
+    /// One after the other.
+    From(Place),
+    Listed(Vec<Place>),
+}
+
+impl Places {
+    pub fn of(&self, row: usize) -> Place {
+        match self {
+            Self::From(Place::Line(first)) => Place::Line(first + row as u64),
+            Self::From(Place::Row(first)) => Place::Row(first + row as u64),
+            Self::Listed(places) => places[row],
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct BadRow {
     pub place: Place,
@@ -57,7 +75,7 @@ impl BadRow {
     pub fn of(batch: &Batch, row: usize, fault: Fault) -> Self {
         let columns = batch.rows.columns().iter();
         let values = columns.map(|column| array_value_to_string(column, row).unwrap_or_default());
-        Self { place: batch.place(row), fault, text: csv_line(values) }
+        Self { place: batch.places.of(row), fault, text: csv_line(values) }
     }
 
     fn describe(&self, table: &str) -> String {

@@ -3,15 +3,17 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use arrow::array::{Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray};
+use arrow::array::{
+    Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray, TimestampMicrosecondArray,
+};
 use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::{DataType, TimeUnit};
 use arrow::util::display::array_value_to_string;
 
-use super::Batch;
 use super::bad_rows::Fault;
 use super::names::quoted;
 use super::time::{DAY, SECOND, Time};
+use super::{Batch, scan};
 use crate::error::{Error, Result};
 
 pub(crate) struct Column {
@@ -162,6 +164,31 @@ impl Column {
             _ => self.text(row).map(|text| Time::parse(&text)),
         };
         time.transpose().map_err(|reason| self.fault(reason))
+    }
+}
+
+/// The whole column without a copy, if reading it row by row would change nothing.
+impl Column {
+    pub(super) fn stored_texts(&self) -> Option<StringArray> {
+        let Values::Text(texts) = &self.values else { return None };
+        scan::are_trimmed(texts).then(|| texts.clone())
+    }
+
+    pub(super) fn stored_numbers(&self) -> Option<Float64Array> {
+        let Values::Numbers(numbers) = &self.values else { return None };
+        scan::every(numbers.values(), |number| !number.is_nan()).then(|| numbers.clone())
+    }
+
+    pub(super) fn stored_times(&self) -> Option<TimestampMicrosecondArray> {
+        let Values::Times(micros, (1, 1)) = &self.values else { return None };
+        scan::every(micros.values(), |micros| Time::MICROS.contains(micros))
+            .then(|| micros.reinterpret_cast())
+    }
+
+    /// None may be missing.
+    pub(super) fn stored_integers(&self) -> Option<Int64Array> {
+        let Values::Integers(integers) = &self.values else { return None };
+        (integers.null_count() == 0).then(|| integers.clone())
     }
 }
 

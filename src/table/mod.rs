@@ -1,11 +1,16 @@
 //! Tables that flow between stages a batch at a time, and the files and pipes that hold them.
 
+pub(crate) mod ahead;
 pub(crate) mod bad_rows;
 pub(crate) mod build;
 pub(crate) mod column;
+pub(crate) mod digits;
 pub(crate) mod names;
+pub(crate) mod piece;
+pub(crate) mod pipe;
 pub(crate) mod provenance;
 pub(crate) mod read;
+pub(crate) mod scan;
 pub(crate) mod text_table;
 pub(crate) mod time;
 pub(crate) mod vertex_ids;
@@ -19,7 +24,9 @@ use arrow::array::RecordBatch;
 use arrow::datatypes::SchemaRef;
 
 use crate::error::Result;
-use bad_rows::{BadRow, Place};
+use ahead::Pieces;
+use bad_rows::{BadRow, Place, Places};
+use piece::Piece;
 use provenance::{InputRecord, Provenance};
 use read::input::Input;
 use write::pending::PendingFile;
@@ -27,6 +34,8 @@ use write::{Format, Sink};
 
 /// Rows to a batch: enough to hide the overhead, few enough to stay in the cache.
 pub(crate) const BATCH_ROWS: usize = 8192;
+/// Ends a batch of long rows early, well before Arrow's 2 GiB limit on a column of text.
+pub(crate) const BATCH_BYTES: usize = 1 << 24;
 
 /// A table on its way between stages. Rows are read only as they are asked for, so an error in
 /// the input may first show when the table is saved or handed to the next stage.
@@ -44,31 +53,30 @@ pub struct Table {
 pub(crate) trait Source: Send {
     fn next_batch(&mut self) -> Result<Option<Batch>>;
 
+    /// The same rows as the next batch, with any parsing left to the caller.
+    fn next_piece(&mut self) -> Result<Option<Piece>> {
+        Ok(self.next_batch()?.map(Piece::Rows))
+    }
+
+    /// Whether reading is heavy enough to be done ahead, on other threads.
+    fn is_worth_sharing(&self) -> bool {
+        false
+    }
+
     /// Called after the last batch. An error here still fails the whole table.
     fn finish(self: Box<Self>) -> Result<Ending>;
 }
 
 pub(crate) struct Batch {
     pub rows: RecordBatch,
-    /// Each row's line, if it came from text.
-    pub lines: Option<Vec<u64>>,
+    pub places: Places,
     /// Lines among them that could not be split into the table's columns.
     pub unreadable: Vec<BadRow>,
-    rows_before: u64,
-}
-
-impl Batch {
-    pub fn place(&self, row: usize) -> Place {
-        match &self.lines {
-            Some(lines) => Place::Line(lines[row]),
-            None => Place::Row(self.rows_before + row as u64 + 1),
-        }
-    }
 }
 
 impl From<RecordBatch> for Batch {
     fn from(rows: RecordBatch) -> Self {
-        Self { rows, lines: None, unreadable: Vec::new(), rows_before: 0 }
+        Self { rows, places: Places::From(Place::Row(1)), unreadable: Vec::new() }
     }
 }
 
@@ -163,12 +171,7 @@ impl Table {
     }
 
     pub(crate) fn next_batch(&mut self) -> Result<Option<Batch>> {
-        let mut batch = blame(self.stage, self.source.next_batch())?;
-        if let Some(batch) = &mut batch {
-            batch.rows_before = self.rows_read;
-            self.rows_read += batch.rows.num_rows() as u64;
-        }
-        Ok(batch)
+        self.next_piece()?.map(Piece::into_batch).transpose()
     }
 
     /// The next batch, for a reader that tolerates no bad row.
@@ -182,6 +185,25 @@ impl Table {
 
     pub(crate) fn finish(self) -> Result<Ending> {
         blame(self.stage, self.source.finish())
+    }
+}
+
+impl Pieces for Table {
+    type Piece = Piece;
+
+    fn next_piece(&mut self) -> Result<Option<Piece>> {
+        let mut piece = blame(self.stage, self.source.next_piece())?;
+        if let Some(Piece::Rows(batch)) = &mut piece {
+            if let Places::From(Place::Row(first)) = &mut batch.places {
+                *first = self.rows_read + 1;
+            }
+            self.rows_read += batch.rows.num_rows() as u64;
+        }
+        Ok(piece)
+    }
+
+    fn is_worth_sharing(&self) -> bool {
+        self.source.is_worth_sharing()
     }
 }
 

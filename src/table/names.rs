@@ -1,5 +1,7 @@
 //! The names that a column may go by in a file that another program wrote.
 
+use std::sync::LazyLock;
+
 use arrow::datatypes::Schema;
 
 use crate::error::{Error, Result};
@@ -54,6 +56,16 @@ fn same(a: &str, b: &str) -> bool {
 
 pub(crate) fn is_landmark(heading: &str) -> bool {
     LANDMARKS.iter().flat_map(|name| name.0).any(|spelling| same(spelling, heading))
+}
+
+/// False only if no stretch of the line could be a landmark, however it is split.
+pub(crate) fn may_hold_landmark(line: &[u8]) -> bool {
+    static SPELLINGS: LazyLock<Vec<String>> = LazyLock::new(|| {
+        LANDMARKS.iter().flat_map(|name| name.0).map(|name| name.replace('_', "")).collect()
+    });
+    let letters = line.iter().filter(|byte| byte.is_ascii_alphanumeric());
+    let letters: String = letters.map(|byte| char::from(byte.to_ascii_lowercase())).collect();
+    SPELLINGS.iter().any(|spelling| letters.contains(spelling))
 }
 
 impl Name {

@@ -13,6 +13,9 @@ use crate::error::{Error, Result};
 pub(crate) const FORMAT_VERSION: u32 = 1;
 pub(crate) const FORMAT_KEY: &str = "quakeblock.format_version";
 pub(crate) const PROVENANCE_KEY: &str = "quakeblock.provenance";
+/// On the first message of a stream. A program that rewrites the stream drops both this and the
+/// provenance, whereas it would keep the metadata of the schema.
+pub(crate) const PROVENANCE_FOLLOWS_KEY: &str = "quakeblock.provenance_follows";
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The stages that made a table, first to last. It displays as one line for each, which accounts

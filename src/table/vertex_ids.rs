@@ -27,13 +27,8 @@ impl<'a> VertexId<'a> {
         }
     }
 
-    /// `007` and `+7` stay text, since they would not be written back as they came.
     fn parse(text: Cow<'a, str>) -> Self {
-        let is_plain = text == "0" || !text.trim_start_matches('-').starts_with(['0', '+']);
-        match text.parse() {
-            Ok(integer) if is_plain => Self::Integer(integer),
-            _ => Self::Text(text),
-        }
+        plain_integer(&text).map_or(Self::Text(text), Self::Integer)
     }
 
     pub fn into_owned(self) -> VertexId<'static> {
@@ -58,6 +53,12 @@ impl fmt::Display for VertexId<'_> {
             Self::Text(text) => text.fmt(f),
         }
     }
+}
+
+/// `007` and `+7` are text, since they would not be written back as they came.
+pub(crate) fn plain_integer(text: &str) -> Option<i64> {
+    let is_plain = text == "0" || !text.trim_start_matches('-').starts_with(['0', '+']);
+    text.parse().ok().filter(|_| is_plain)
 }
 
 /// A data frame writes the id 7 as `7.0` once its column has had a gap.
@@ -111,33 +112,49 @@ pub(crate) fn column(ids: &[VertexId]) -> ArrayRef {
     build::texts(texts.iter().map(String::as_str))
 }
 
+/// Ids from 0 up to this are looked up in a list, which is much quicker than hashing them.
+const LISTED_IDS: usize = 1 << 22;
+
 /// Numbers ids in the order in which they first appear.
 #[derive(Default)]
 pub(crate) struct Numbering {
+    /// By id, one more than its number, or 0 if it has none.
+    listed: Vec<u32>,
     integers: HashMap<i64, u32>,
     texts: HashMap<String, u32>,
+    count: u32,
 }
 
 impl Numbering {
-    fn len(&self) -> usize {
-        self.integers.len() + self.texts.len()
-    }
-
     pub fn number(&mut self, id: VertexId) -> u32 {
-        let next = self.len() as u32;
         match id {
-            VertexId::Integer(integer) => *self.integers.entry(integer).or_insert(next),
+            VertexId::Integer(integer) => self.number_integer(integer),
             VertexId::Text(text) => match self.texts.get(text.as_ref()) {
                 Some(&number) => number,
-                None => *self.texts.entry(text.into_owned()).or_insert(next),
+                None => *self.texts.entry(text.into_owned()).or_insert(take_next(&mut self.count)),
             },
         }
+    }
+
+    #[inline]
+    pub fn number_integer(&mut self, id: i64) -> u32 {
+        let Some(index) = usize::try_from(id).ok().filter(|&index| index < LISTED_IDS) else {
+            return *self.integers.entry(id).or_insert_with(|| take_next(&mut self.count));
+        };
+        if index >= self.listed.len() {
+            self.listed.resize(index + 1, 0);
+        }
+        if self.listed[index] == 0 {
+            self.listed[index] = take_next(&mut self.count) + 1;
+        }
+        self.listed[index] - 1
     }
 
     /// The ids in order, and for each number its id's place among them. Sorting makes results
     /// independent of the order of the rows.
     pub fn sorted(self) -> (Vec<VertexId<'static>>, Vec<u32>) {
-        let integers = self.integers.into_iter().map(|(id, n)| (VertexId::Integer(id), n));
+        let listed = (0..).zip(self.listed).filter_map(|(id, n)| Some((id, n.checked_sub(1)?)));
+        let integers = listed.chain(self.integers).map(|(id, n)| (VertexId::Integer(id), n));
         let texts = self.texts.into_iter().map(|(id, n)| (VertexId::Text(id.into()), n));
         let mut numbered: Vec<_> = integers.chain(texts).collect();
         unify(numbered.iter_mut().map(|(id, _)| id));
@@ -153,9 +170,24 @@ impl Numbering {
     }
 }
 
+fn take_next(count: &mut u32) -> u32 {
+    std::mem::replace(count, *count + 1)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn listed_and_hashed_ids_share_one_numbering() {
+        let ids = [7, -1, LISTED_IDS as i64, 0, 7, i64::MAX, -1, LISTED_IDS as i64 - 1, 0];
+        let mut numbering = Numbering::default();
+        let numbers = ids.map(|id| numbering.number_integer(id));
+        assert_eq!(numbers, [0, 1, 2, 3, 0, 4, 1, 5, 3]);
+        let (sorted, places) = numbering.sorted();
+        assert!(sorted.is_sorted());
+        assert_eq!(numbers.map(|n| sorted[places[n as usize] as usize].integer()), ids.map(Some));
+    }
 
     #[test]
     fn only_plain_integers_become_integers() {

@@ -4,7 +4,6 @@
 //! clean end, and does not show the metadata of a batch, in which the provenance arrives.
 
 use std::collections::HashMap;
-use std::io::Read;
 use std::sync::Arc;
 
 use arrow::array::ArrayRef;
@@ -15,9 +14,9 @@ use arrow::ipc::{Message, convert, root_as_message};
 
 use super::columnar::{plain_batch, plain_schema};
 use super::guard::{damaged, decoding};
-use super::input::Input;
+use super::input::{Input, fill};
 use crate::error::{Error, Result};
-use crate::table::provenance::Provenance;
+use crate::table::provenance::{PROVENANCE_FOLLOWS_KEY, Provenance};
 use crate::table::{Batch, Ending, Source, Table};
 
 /// A damaged length must not reserve more memory than this before the bytes have come.
@@ -30,32 +29,48 @@ struct ArrowStream {
     schema: SchemaRef,
     dictionaries: HashMap<i64, ArrayRef>,
     provenance: Option<Provenance>,
+    announces_provenance: bool,
     ended: bool,
 }
 
 pub(super) fn open(mut input: Input) -> Result<Table> {
     let name = input.name().to_owned();
     let header = read_header(&mut input)?.unwrap_or_default();
-    let schema = parse(&name, &header)?.header_as_schema();
+    let message = parse(&name, &header)?;
+    let announces_provenance = metadata(&message, PROVENANCE_FOLLOWS_KEY).is_some();
+    let schema = message.header_as_schema();
     let schema = schema.ok_or_else(|| damaged(&name, "it does not start with a schema"))?;
     let written: Schema = decoding(&name, || convert::try_fb_to_schema(schema))?;
     let lookup = |key: &str| written.metadata().get(key).map(String::as_str);
-    let stream = ArrowStream {
+    let mut stream = ArrowStream {
         input,
         name: name.clone(),
         provenance: Provenance::from_metadata(&name, lookup)?,
         schema: plain_schema(&written),
         written_schema: Arc::new(written),
         dictionaries: HashMap::new(),
+        announces_provenance,
         ended: false,
     };
+    if stream.is_piped() {
+        stream.input.skip_checksum();
+    }
     Ok(Table::new(name, stream.schema.clone(), stream))
 }
 
 fn read_up_to(input: &mut Input, length: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(length.min(MOST_RESERVED) as usize);
-    let outcome = input.by_ref().take(length).read_to_end(&mut bytes);
-    outcome.map(|_| bytes).map_err(|cause| Error::reading(input.name(), &cause))
+    let mut bytes = Vec::new();
+    while let missing @ 1.. = length - bytes.len() as u64 {
+        let start = bytes.len();
+        bytes.resize(start + missing.min(MOST_RESERVED) as usize, 0);
+        let filled = fill(input, &mut bytes[start..]);
+        let end = start + filled.map_err(|cause| Error::reading(input.name(), &cause))?;
+        if end < bytes.len() {
+            bytes.truncate(end);
+            break;
+        }
+    }
+    Ok(bytes)
 }
 
 fn read_exactly(input: &mut Input, length: u64) -> Result<Vec<u8>> {
@@ -85,6 +100,17 @@ fn parse<'a>(name: &str, header: &'a [u8]) -> Result<Message<'a>> {
     root_as_message(header).map_err(|_| damaged(name, "a message cannot be decoded"))
 }
 
+fn metadata<'a>(message: &Message<'a>, key: &str) -> Option<&'a str> {
+    message.custom_metadata()?.iter().find(|pair| pair.key() == Some(key))?.value()
+}
+
+impl ArrowStream {
+    /// A pipe from another stage is no new input: its provenance says where the rows came from.
+    fn is_piped(&self) -> bool {
+        self.input.is_standard_input() && (self.announces_provenance || self.provenance.is_some())
+    }
+}
+
 impl Source for ArrowStream {
     fn next_batch(&mut self) -> Result<Option<Batch>> {
         let name = &self.name;
@@ -96,9 +122,7 @@ impl Source for ArrowStream {
             let message = parse(name, &header)?;
             let body =
                 Buffer::from_vec(read_exactly(&mut self.input, message.bodyLength() as u64)?);
-            let lookup = |key: &str| {
-                message.custom_metadata()?.iter().find(|pair| pair.key() == Some(key))?.value()
-            };
+            let lookup = |key: &str| metadata(&message, key);
             self.provenance = Provenance::from_metadata(name, lookup)?.or(self.provenance.take());
             let (schema, version) = (&self.written_schema, message.version());
             if let Some(batch) = message.header_as_record_batch() {
@@ -132,9 +156,7 @@ impl Source for ArrowStream {
                 self.name
             )));
         }
-        // A pipe from another stage is no new input: its provenance says where the rows came from.
-        let is_piped = self.input.is_standard_input() && self.provenance.is_some();
-        let input = Some(self.input.finish()?).filter(|_| !is_piped);
+        let input = if self.is_piped() { None } else { Some(self.input.finish()?) };
         Ok(Ending { input, ..self.provenance.unwrap_or_default().into() })
     }
 }

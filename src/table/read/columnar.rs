@@ -59,6 +59,10 @@ impl<R: RecordBatchReader + Send> Source for Columnar<R> {
         })
     }
 
+    fn is_worth_sharing(&self) -> bool {
+        true
+    }
+
     fn finish(self: Box<Self>) -> Result<Ending> {
         Ok(self.ending)
     }

@@ -1,7 +1,7 @@
 //! Finding the header and the delimiter among the first lines of a text table.
 
 use super::text::decode;
-use crate::table::names::is_landmark;
+use crate::table::names::{is_landmark, may_hold_landmark};
 
 /// How far down a header is looked for.
 pub(super) const LINES_SEARCHED: usize = 100;
@@ -32,7 +32,8 @@ pub(super) fn fields(record: &csv::ByteRecord, delimiter: u8) -> impl Iterator<I
 impl Header {
     /// The line and delimiter that show the most known column names, if any line shows one.
     pub fn find(lines: &[Vec<u8>]) -> Option<Self> {
-        let candidates = lines.iter().enumerate().flat_map(|(line, text)| {
+        let promising = lines.iter().enumerate().filter(|(_, text)| may_hold_landmark(text));
+        let candidates = promising.flat_map(|(line, text)| {
             b",\t;| ".iter().filter_map(move |&delimiter| Self::split(line, text, delimiter))
         });
         candidates.filter(|header| header.landmarks() > 0).min_by_key(|header| {

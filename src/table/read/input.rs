@@ -8,11 +8,13 @@ use flate2::bufread::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
+use crate::table::pipe;
 use crate::table::provenance::{InputRecord, hex};
 
 const STANDARD_INPUT: &str = "standard input";
 /// Enough to see past a catalogue's banner.
 const HEAD_BYTES: u64 = 4096;
+const BUFFER_BYTES: usize = 1 << 16;
 
 pub(crate) struct Input {
     name: String,
@@ -28,6 +30,20 @@ fn peeked<R: Read>(mut reader: R, bytes: u64) -> io::Result<Peeked<R>> {
     let mut head = Vec::new();
     reader.by_ref().take(bytes).read_to_end(&mut head)?;
     Ok(Cursor::new(head).chain(reader))
+}
+
+/// Reads until the buffer is full or the input ends, asking for all that is missing each time.
+pub(super) fn fill(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match reader.read(&mut buffer[filled..]) {
+            Ok(0) => break,
+            Ok(length) => filled += length,
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) => return Err(cause),
+        }
+    }
+    Ok(filled)
 }
 
 enum Content {
@@ -57,13 +73,16 @@ impl Read for Content {
 struct Checksummed {
     reader: Box<dyn Read + Send>,
     digest: Sha256,
+    is_wanted: bool,
     bytes: u64,
 }
 
 impl Read for Checksummed {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.reader.read(buffer)?;
-        self.digest.update(&buffer[..length]);
+        if self.is_wanted {
+            self.digest.update(&buffer[..length]);
+        }
         self.bytes += length as u64;
         Ok(length)
     }
@@ -75,6 +94,7 @@ impl Input {
             if io::stdin().is_terminal() {
                 return Err(Error::usage("there is no input: name a file, or pipe one in"));
             }
+            pipe::widen(io::stdin());
             return Self::from_reader(STANDARD_INPUT, io::stdin());
         }
         let name = path.display().to_string();
@@ -90,10 +110,18 @@ impl Input {
 
     pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Result<Self> {
         let failed = |cause| Error::reading(name, &cause);
-        let raw = Checksummed { reader: Box::new(reader), digest: Sha256::new(), bytes: 0 };
+        let raw = Checksummed {
+            reader: Box::new(reader),
+            digest: Sha256::new(),
+            is_wanted: true,
+            bytes: 0,
+        };
         let raw = peeked(raw, 2).map_err(failed)?;
         let content = match raw.get_ref().0.get_ref().as_slice() {
-            [0x1f, 0x8b] => Content::Gzipped(Box::new(MultiGzDecoder::new(BufReader::new(raw)))),
+            [0x1f, 0x8b] => {
+                let raw = BufReader::with_capacity(BUFFER_BYTES, raw);
+                Content::Gzipped(Box::new(MultiGzDecoder::new(raw)))
+            }
             _ => Content::Plain(raw),
         };
         let content = peeked(content, HEAD_BYTES).map_err(failed)?;
@@ -113,9 +141,16 @@ impl Input {
         self.content.get_ref().0.get_ref()
     }
 
+    /// For an input that will not be recorded, and so never be finished.
+    pub(super) fn skip_checksum(&mut self) {
+        if let Content::Plain(raw) = self.content.get_mut().1 {
+            raw.get_mut().1.is_wanted = false;
+        }
+    }
+
     /// The size and checksum of the bytes as stored. Reads whatever is left.
     pub fn finish(mut self) -> Result<InputRecord> {
-        io::copy(&mut self.content, &mut io::sink())
+        io::copy(&mut BufReader::with_capacity(BUFFER_BYTES, &mut self.content), &mut io::sink())
             .map_err(|cause| Error::reading(&self.name, &cause))?;
         let (_, raw) = match self.content.into_inner().1 {
             Content::Plain(raw) => raw.into_inner(),

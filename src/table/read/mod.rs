@@ -3,9 +3,13 @@
 mod arrow_stream;
 mod columnar;
 mod delimited;
+mod fields;
 mod guard;
 mod header;
 pub(crate) mod input;
+pub(crate) mod records;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 
 use super::Table;

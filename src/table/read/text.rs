@@ -5,9 +5,13 @@ use std::io::{self, BufRead, Read};
 
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::input::fill;
+
 /// Far above any table's row, and low enough that a binary file is refused at once.
 const LONGEST_LINE: usize = 1 << 20;
 const CHUNK_BYTES: usize = 1 << 16;
+/// In UTF-8.
+pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(crate) struct Text<R> {
     reader: R,
@@ -17,7 +21,6 @@ pub(crate) struct Text<R> {
     consumed: usize,
     started: bool,
     ended: bool,
-    read_past_end: bool,
     after_carriage_return: bool,
     line_length: usize,
 }
@@ -56,15 +59,9 @@ impl<R: Read> Text<R> {
             consumed: 0,
             started: false,
             ended: false,
-            read_past_end: false,
             after_carriage_return: false,
             line_length: 0,
         }
-    }
-
-    /// Whether a caller has asked for more after the last line.
-    pub fn was_read_past_end(&self) -> bool {
-        self.read_past_end
     }
 
     /// At the end, whether the last line feed had to be added.
@@ -72,19 +69,32 @@ impl<R: Read> Text<R> {
         self.line_length > 0
     }
 
+    /// Like `read_until` a line feed, with a quicker search.
+    pub fn append_line(&mut self, text: &mut Vec<u8>) -> io::Result<usize> {
+        let available = self.fill_buf()?;
+        let Some(end) = memchr::memchr(b'\n', available) else {
+            return self.read_until(b'\n', text);
+        };
+        text.extend_from_slice(&available[..=end]);
+        self.consume(end + 1);
+        Ok(end + 1)
+    }
+
     pub fn into_inner(self) -> R {
         self.reader
     }
 
     fn refill(&mut self) -> io::Result<()> {
-        self.chunk.clear();
+        self.chunk.resize(CHUNK_BYTES, 0);
+        let length = fill(&mut self.reader, &mut self.chunk);
+        self.chunk.truncate(*length.as_ref().unwrap_or(&0));
         self.consumed = 0;
-        self.reader.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut self.chunk)?;
+        length?;
         self.ended = self.chunk.len() < CHUNK_BYTES;
         if !std::mem::replace(&mut self.started, true) {
             self.decoder = utf_16(&self.chunk).map(Encoding::new_decoder);
-            if self.chunk.starts_with("\u{feff}".as_bytes()) {
-                self.chunk.drain(..3);
+            if self.chunk.starts_with(BYTE_ORDER_MARK) {
+                self.chunk.drain(..BYTE_ORDER_MARK.len());
             }
         }
         if let Some(decoder) = &mut self.decoder {
@@ -98,17 +108,18 @@ impl<R: Read> Text<R> {
     }
 
     fn unify_line_endings(&mut self) {
-        let after_return = &mut self.after_carriage_return;
-        if *after_return || memchr::memchr(b'\r', &self.chunk).is_some() {
-            self.chunk.retain_mut(|byte| {
-                let is_second_half = *after_return && *byte == b'\n';
-                *after_return = *byte == b'\r';
-                if *after_return {
-                    *byte = b'\n';
-                }
-                !is_second_half
-            });
+        let chunk = &mut self.chunk;
+        let Some(&last) = chunk.last() else { return };
+        let follows_return = std::mem::replace(&mut self.after_carriage_return, last == b'\r');
+        let (mut read, mut written) = (usize::from(follows_return && chunk[0] == b'\n'), 0);
+        while let Some(length) = memchr::memchr(b'\r', &chunk[read..]) {
+            chunk.copy_within(read..read + length, written);
+            chunk[written + length] = b'\n';
+            written += length + 1;
+            read += length + 1;
+            read += usize::from(chunk.get(read) == Some(&b'\n'));
         }
+        chunk.drain(written..read);
     }
 
     fn measure_lines(&mut self) -> io::Result<()> {
@@ -146,7 +157,6 @@ impl<R: Read> Read for Text<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.fill_buf()?.read(buffer)?;
         self.consume(length);
-        self.read_past_end = length == 0;
         Ok(length)
     }
 }

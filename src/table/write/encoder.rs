@@ -1,70 +1,62 @@
 //! The four formats that a table is written in, each with its own place for the provenance.
 
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
 
 use arrow::array::RecordBatch;
 use arrow::datatypes::{DataType, Metadata, Schema, SchemaRef};
 use arrow::ipc::writer::{FileWriter, StreamWriter};
-use arrow::util::display::{ArrayFormatter, FormatOptions};
-use parquet::arrow::ArrowWriter;
-use parquet::arrow::arrow_writer::ArrowWriterOptions;
-use parquet::basic::{Compression, ZstdLevel};
-use parquet::file::metadata::KeyValue;
-use parquet::file::properties::WriterProperties;
 
-use super::{Format, trailer};
-use crate::table::provenance::{FORMAT_KEY, FORMAT_VERSION, PROVENANCE_KEY, Provenance};
+use super::parquet_file::ParquetFile;
+use super::{Format, annotated, csv_text};
+use crate::table::provenance::{
+    FORMAT_KEY, FORMAT_VERSION, PROVENANCE_FOLLOWS_KEY, PROVENANCE_KEY, Provenance,
+};
 
 pub(super) type Failure = Box<dyn std::error::Error + Send + Sync>;
 
-/// A row group is held in memory until it is complete. This is also DuckDB's own size.
-const ROW_GROUP_ROWS: usize = 122_880;
+type Output<'a> = BufWriter<Box<dyn Write + Send + 'a>>;
 
 /// GeoParquet 1.1. Without a `crs`, coordinates are longitude and latitude on WGS 84.
 const GEO_METADATA: &str = r#"{"version":"1.1.0","primary_column":"geometry","columns":{"geometry":{"encoding":"WKB","geometry_types":["Polygon"]}}}"#;
 
-pub(super) enum Encoder<W: Write + Send> {
-    Parquet(Box<ArrowWriter<W>>),
-    ArrowFile(Box<FileWriter<W>>),
-    ArrowStream(Box<StreamWriter<W>>, SchemaRef),
-    Csv(Box<csv::Writer<W>>),
+pub(super) enum Encoder<'a> {
+    Parquet(Box<ParquetFile<Output<'a>>>),
+    ArrowFile(Box<FileWriter<Output<'a>>>),
+    ArrowStream(Box<StreamWriter<Output<'a>>>, SchemaRef),
+    Csv(Output<'a>),
 }
 
-impl<W: Write + Send> Encoder<W> {
-    pub fn new(writer: W, format: Format, schema: &SchemaRef) -> Result<Self, Failure> {
+impl<'a> Encoder<'a> {
+    pub fn new(
+        mut writer: Output<'a>,
+        format: Format,
+        schema: &SchemaRef,
+    ) -> Result<Self, Failure> {
         let version = FORMAT_VERSION.to_string();
         let geo = has_cell_polygons(schema).then_some(("geo", GEO_METADATA));
         let metadata: Vec<_> = [(FORMAT_KEY, version.as_str())].into_iter().chain(geo).collect();
         let versioned = Schema::clone(schema).with_metadata(Metadata::from_iter(metadata.clone()));
         Ok(match format {
             Format::Parquet => {
-                let properties = WriterProperties::builder()
-                    .set_compression(Compression::ZSTD(ZstdLevel::default()))
-                    .set_max_row_group_row_count(Some(ROW_GROUP_ROWS))
-                    .build();
-                // With an Arrow schema in the footer, pyarrow would hide the keys added beside it.
-                let options = ArrowWriterOptions::new()
-                    .with_properties(properties)
-                    .with_skip_arrow_metadata(true);
-                let mut writer =
-                    ArrowWriter::try_new_with_options(writer, schema.clone(), options)?;
-                for (key, value) in metadata {
-                    writer.append_key_value_metadata(KeyValue::new(key.into(), value.to_owned()));
-                }
-                Self::Parquet(Box::new(writer))
+                let mut file = ParquetFile::new(writer, schema)?;
+                metadata.into_iter().for_each(|(key, value)| file.add_metadata(key, value));
+                Self::Parquet(Box::new(file))
             }
             Format::ArrowFile => {
                 Self::ArrowFile(Box::new(FileWriter::try_new(writer, &versioned)?))
             }
-            Format::ArrowStream => Self::ArrowStream(
-                Box::new(StreamWriter::try_new(writer, &versioned)?),
-                Arc::new(versioned),
-            ),
+            Format::ArrowStream => {
+                annotated::schema(&mut writer, &versioned, PROVENANCE_FOLLOWS_KEY, "true")?;
+                // Arrow's writer starts with a schema of its own, which is thrown away.
+                let nowhere: Output = BufWriter::new(Box::new(io::sink()));
+                let mut stream = StreamWriter::try_new(nowhere, &versioned)?;
+                *stream.get_mut() = writer;
+                Self::ArrowStream(Box::new(stream), Arc::new(versioned))
+            }
             Format::Csv => {
-                let mut writer = csv::Writer::from_writer(writer);
-                writer.write_record(schema.fields().iter().map(|field| field.name()))?;
-                Self::Csv(Box::new(writer))
+                writer.write_all(csv_text::header(schema)?.as_bytes())?;
+                Self::Csv(writer)
             }
         })
     }
@@ -78,17 +70,18 @@ impl<W: Write + Send> Encoder<W> {
                 writer.write(rows)?;
                 writer.flush()?;
             }
-            Self::Csv(writer) => write_csv(writer, rows)?,
+            Self::Csv(writer) => {
+                for part in csv_text::lines(rows) {
+                    writer.write_all(part?.as_bytes())?;
+                }
+            }
         }
         Ok(())
     }
 
     pub fn flush(&mut self) -> Result<(), Failure> {
         match self {
-            Self::Parquet(writer) => {
-                writer.flush()?;
-                writer.sync()?;
-            }
+            Self::Parquet(writer) => writer.flush()?,
             Self::ArrowFile(writer) => writer.flush()?,
             Self::ArrowStream(writer, _) => writer.flush()?,
             Self::Csv(writer) => writer.flush()?,
@@ -101,20 +94,18 @@ impl<W: Write + Send> Encoder<W> {
         let provenance = provenance.to_json();
         let mut writer = match self {
             Self::Parquet(mut writer) => {
-                writer.append_key_value_metadata(KeyValue::new(PROVENANCE_KEY.into(), provenance));
-                // `into_inner` would report a failed write as mere text.
-                writer.finish()?;
-                return Ok(writer.inner_mut().flush()?);
+                writer.add_metadata(PROVENANCE_KEY, &provenance);
+                return Ok(writer.close()?);
             }
             Self::ArrowFile(mut writer) => {
                 writer.write_metadata(PROVENANCE_KEY, provenance);
                 writer.into_inner()?
             }
             Self::ArrowStream(mut writer, schema) => {
-                trailer::write(writer.get_mut(), &schema, PROVENANCE_KEY, &provenance)?;
+                annotated::empty_batch(writer.get_mut(), &schema, PROVENANCE_KEY, &provenance)?;
                 writer.into_inner()?
             }
-            Self::Csv(mut writer) => return Ok(writer.flush()?),
+            Self::Csv(writer) => writer,
         };
         Ok(writer.flush()?)
     }
@@ -125,20 +116,4 @@ fn has_cell_polygons(schema: &Schema) -> bool {
     let geometry = schema.column_with_name("geometry");
     schema.column_with_name("vertex").is_some()
         && geometry.is_some_and(|(_, field)| *field.data_type() == DataType::Binary)
-}
-
-fn write_csv(writer: &mut csv::Writer<impl Write>, rows: &RecordBatch) -> Result<(), Failure> {
-    let options = FormatOptions::new();
-    let columns = rows.columns().iter().map(|column| ArrayFormatter::try_new(column, &options));
-    let columns = columns.collect::<Result<Vec<_>, _>>()?;
-    let mut text = String::new();
-    for row in 0..rows.num_rows() {
-        for column in &columns {
-            text.clear();
-            column.value(row).write(&mut text)?;
-            writer.write_field(&text)?;
-        }
-        writer.write_record(None::<&[u8]>)?;
-    }
-    Ok(())
 }

@@ -1,9 +1,11 @@
 //! Writing a table to a file or pipe, so that a failure never passes for a short table.
 
+mod annotated;
+mod csv_text;
 mod encoder;
 pub(crate) mod interrupt;
+mod parquet_file;
 pub(crate) mod pending;
-mod trailer;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -43,7 +45,7 @@ impl Format {
 
 pub(crate) struct Sink<'a> {
     name: String,
-    encoder: Encoder<BufWriter<Box<dyn Write + Send + 'a>>>,
+    encoder: Encoder<'a>,
     file: Option<PendingFile>,
 }
 
@@ -52,11 +54,7 @@ fn failed(name: &str, failure: &Failure) -> Error {
         cause.source()
     });
     for cause in causes {
-        let in_csv = cause.downcast_ref::<csv::Error>().and_then(|cause| match cause.kind() {
-            csv::ErrorKind::Io(cause) => Some(cause),
-            _ => None,
-        });
-        if let Some(cause) = cause.downcast_ref::<io::Error>().or(in_csv) {
+        if let Some(cause) = cause.downcast_ref::<io::Error>() {
             return Error::writing(name, cause);
         }
     }
@@ -124,7 +122,7 @@ impl<'a> Sink<'a> {
     }
 }
 
-/// Passes a table on, saving it as Parquet on the way.
+/// Passes a table on, saving it as Parquet on the way. The file becomes one of its attachments.
 pub(crate) fn tee(table: Table, path: &Path) -> Result<Table> {
     let sink = Sink::create(path, Format::Parquet, table.schema())?;
     Ok(Table::new(table.name.clone(), table.schema.clone(), Tee { table, sink }))
@@ -143,8 +141,6 @@ impl Source for Tee {
     }
 
     fn finish(self: Box<Self>) -> Result<Ending> {
-        let ending = self.table.finish()?;
-        PendingFile::commit(self.sink.close(&ending.provenance)?)?;
-        Ok(ending)
+        self.table.finish()?.closing(Some(self.sink))
     }
 }

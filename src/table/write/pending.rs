@@ -4,6 +4,7 @@ use std::fs::{self, File, OpenOptions, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use tempfile::{TempDir, TempPath};
 
@@ -107,16 +108,28 @@ impl PendingFile {
 
     /// Renames the files once all of them are on the disk, which is where a full one may show.
     pub fn commit(files: impl IntoIterator<Item = Self>) -> Result<()> {
-        let mut renames = Vec::new();
-        for Self { name, file, rename } in files {
-            if let Some(rename) = rename {
-                file.sync_all().map_err(|cause| Error::writing(&name, &cause))?;
-                renames.push((name, rename));
-            }
-        }
+        let files: Vec<Self> = files.into_iter().filter(|file| file.rename.is_some()).collect();
+        Self::sync(&files)?;
+        let renames = files.into_iter().filter_map(|file| Some((file.name, file.rename?)));
         let _all_or_none = uninterrupted();
         renames.into_iter().try_for_each(|(name, (temporary, destination))| {
             temporary.persist(destination).map_err(|cause| Error::writing(name, &cause.error))
+        })
+    }
+
+    /// All at once, so that the file system can serve them in one wait for the disk.
+    fn sync(files: &[Self]) -> Result<()> {
+        let sync =
+            |file: &Self| file.file.sync_all().map_err(|cause| Error::writing(&file.name, &cause));
+        let Some((first, others)) = files.split_first() else { return Ok(()) };
+        thread::scope(|scope| {
+            let start =
+                |file| (file, thread::Builder::new().spawn_scoped(scope, move || sync(file)));
+            let started: Vec<_> = others.iter().map(start).collect();
+            sync(first)?;
+            started.into_iter().try_for_each(|(file, thread)| {
+                thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(|| sync(file))
+            })
         })
     }
 }

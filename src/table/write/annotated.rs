@@ -1,13 +1,13 @@
-//! An empty last batch that carries metadata down an Arrow stream.
+//! The first and the last message of an Arrow stream, which carry metadata of their own.
 //!
 //! Row counts and checksums are known only at the end, long after the schema has gone. The format
 //! lets any message carry metadata, and other readers just see a batch of no rows; but arrow-rs
-//! has no call for it, so the message is rebuilt here with the metadata added.
+//! has no call for it, so the messages are built here.
 
 use std::io::Write;
 
 use arrow::array::RecordBatch;
-use arrow::datatypes::{Metadata, SchemaRef};
+use arrow::datatypes::{Metadata, Schema, SchemaRef};
 use arrow::ipc::writer::{
     DictionaryTracker, EncodedData, IpcDataGenerator, IpcWriteContext, IpcWriteOptions,
     write_message,
@@ -17,7 +17,28 @@ use flatbuffers::FlatBufferBuilder;
 
 use super::encoder::Failure;
 
-pub(super) fn write(
+pub(super) fn schema(
+    writer: impl Write,
+    schema: &Schema,
+    key: &str,
+    value: &str,
+) -> Result<(), Failure> {
+    let (mut builder, mut dictionaries) = (FlatBufferBuilder::new(), DictionaryTracker::new(false));
+    let mut encoder = convert::IpcSchemaEncoder::new().with_dictionary_tracker(&mut dictionaries);
+    let message = ipc::MessageArgs {
+        version: ipc::MetadataVersion::V5,
+        header_type: ipc::MessageHeader::Schema,
+        header: Some(encoder.schema_to_fb_offset(&mut builder, schema).as_union_value()),
+        bodyLength: 0,
+        custom_metadata: Some(convert::metadata_to_fb(
+            &mut builder,
+            &Metadata::from([(key, value)]),
+        )),
+    };
+    write(writer, builder, &message, Vec::new())
+}
+
+pub(super) fn empty_batch(
     writer: impl Write,
     schema: &SchemaRef,
     key: &str,
@@ -51,9 +72,18 @@ pub(super) fn write(
             &Metadata::from([(key, value)]),
         )),
     };
-    let root = ipc::Message::create(&mut builder, &message);
+    write(writer, builder, &message, plain.arrow_data)
+}
+
+fn write<'a>(
+    writer: impl Write,
+    mut builder: FlatBufferBuilder<'a>,
+    message: &ipc::MessageArgs<'a>,
+    arrow_data: Vec<u8>,
+) -> Result<(), Failure> {
+    let root = ipc::Message::create(&mut builder, message);
     builder.finish(root, None);
     let ipc_message = builder.finished_data().to_vec();
-    write_message(writer, EncodedData { ipc_message, ..plain }, &options)?;
+    write_message(writer, EncodedData { ipc_message, arrow_data }, &IpcWriteOptions::default())?;
     Ok(())
 }

@@ -1,0 +1,156 @@
+//! One row of a `SCEC_DC` listing, in either layout.
+
+use crate::seismic::events::Event;
+use crate::table::bad_rows::Fault;
+use crate::table::column::parse_number;
+use crate::table::digits;
+use crate::table::names::quoted;
+use crate::table::time::{Time, UsualTimes, parse_clock, parse_date};
+
+/// The older layout. The newer one has a geographic type after the event type.
+pub(super) const FIELDS: [&str; 12] = [
+    "date",
+    "time",
+    "event type",
+    "magnitude",
+    "magnitude type",
+    "latitude",
+    "longitude",
+    "depth",
+    "quality",
+    "event id",
+    "phases",
+    "grams",
+];
+
+/// The words of the first line of a text, each after one or more spaces.
+struct Words<'a> {
+    text: &'a str,
+    read: usize,
+}
+
+impl<'a> Words<'a> {
+    /// Moves to the start of the next word, and returns the text from there.
+    fn skip_spaces(&mut self) -> Option<&'a [u8]> {
+        let rest = &self.text.as_bytes()[self.read..];
+        let spaces = rest.iter().position(|&byte| byte != b' ').filter(|&spaces| spaces > 0)?;
+        self.read += spaces;
+        Some(&rest[spaces..])
+    }
+
+    fn word(&mut self) -> Option<&'a str> {
+        let rest = self.skip_spaces()?;
+        let length = rest.iter().position(|byte| !byte.is_ascii_graphic()).filter(|&n| n > 0)?;
+        self.read += length;
+        self.text.get(self.read - length..self.read)
+    }
+
+    fn number(&mut self) -> Option<f64> {
+        let (number, length) = digits::decimal(self.skip_spaces()?)?;
+        self.read += length;
+        Some(number)
+    }
+}
+
+/// A shortcut for a first line as SCEDC writes it, which gives what [`parse_row`] would.
+pub(super) fn parse_usual_row<'a>(text: &'a str, times: &mut UsualTimes) -> Option<Event<'a>> {
+    let (time, read) = times.parse(text.as_bytes())?;
+    let mut words = Words { text, read };
+    let event_type = words.word()?;
+    if let [letter, b' ', ..] = text.as_bytes()[words.read..].trim_ascii_start()
+        && letter.is_ascii_alphabetic()
+    {
+        let _geographic_type = words.word()?;
+    }
+    let (magnitude, magnitude_type) = (words.number()?, words.word()?);
+    let (latitude, longitude, depth_km) = (words.number()?, words.number()?, words.number()?);
+    let (_quality, id) = (words.word()?, words.word()?);
+    let (_phases, _grams) = (words.word()?, words.word()?);
+    let has_ended = text[words.read..].trim_start_matches(' ').starts_with('\n');
+    let is_clock_a_word = text.as_bytes()["YYYY/MM/DD".len()] == b' ';
+    (has_ended && is_clock_a_word).then_some(Event {
+        id: Some(id),
+        time,
+        latitude,
+        longitude,
+        depth_km: Some(depth_km),
+        magnitude: Some(magnitude),
+        magnitude_type: Some(magnitude_type),
+        event_type: Some(event_type),
+    })
+}
+
+pub(super) fn parse_row(line: &str) -> Result<Event<'_>, Fault> {
+    let mut words = line.split_ascii_whitespace().peekable();
+    let mut fields = [""; FIELDS.len()];
+    for (index, field) in fields.iter_mut().enumerate() {
+        if FIELDS[index] == "magnitude" {
+            words.next_if(|word| {
+                word.len() == 1 && word.bytes().all(|byte| byte.is_ascii_alphabetic())
+            });
+        }
+        *field = words.next().ok_or_else(|| {
+            Fault::in_field(
+                FIELDS[index],
+                format!("the row ends before it, with {index} of its {} fields", FIELDS.len()),
+            )
+        })?;
+    }
+    if let Some(extra) = words.next() {
+        return Err(Fault::in_row(format!(
+            "{} follows the last field of a SCEC_DC row",
+            quoted(extra)
+        )));
+    }
+    let invalid = |index: usize| {
+        Fault::in_field(
+            FIELDS[index],
+            format!("{} is not a valid {}", quoted(fields[index]), FIELDS[index]),
+        )
+    };
+    let number = |index: usize| {
+        parse_number(fields[index]).map_err(|reason| Fault::in_field(FIELDS[index], reason))
+    };
+    let micros = parse_date(fields[0]).ok_or_else(|| invalid(0))?
+        + parse_clock(fields[1]).ok_or_else(|| invalid(1))?;
+    Ok(Event {
+        id: Some(fields[9]),
+        time: Time::from_micros(micros).map_err(|_| invalid(1))?,
+        event_type: Some(fields[2]),
+        magnitude: number(3)?,
+        magnitude_type: Some(fields[4]),
+        latitude: number(5)?.ok_or_else(|| invalid(5))?,
+        longitude: number(6)?.ok_or_else(|| invalid(6))?,
+        depth_km: number(7)?,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+    use rand::seq::IndexedRandom;
+
+    use super::*;
+
+    #[test]
+    fn the_shortcut_agrees_with_the_general_parser() {
+        const ROWS: [&str; 2] = [
+            "1990/01/01 01:03:44.49 le 2.95 l    34.546 -118.934  17.1 A  1049041   49    0",
+            "2020/01/01 00:19:48.24 eq  l 0.84 h   33.509 -116.480  -1.1 A 39014287   35 1456 ",
+        ];
+        const SLIPS: [&str; 12] = ["", " ", "  ", "\t", "l", "T", "Z", "-", ".", "7", "é", "\x1a"];
+        let (mut random, mut accepted) = (crate::random::seeded(1), 0);
+        for _ in 0..40_000 {
+            let mut row: Vec<&str> = ROWS.choose(&mut random).unwrap().split("").collect();
+            for _ in 0..random.random_range(0..4) {
+                let place = random.random_range(0..row.len());
+                row[place] = SLIPS.choose(&mut random).unwrap();
+            }
+            let (row, text) = (row.concat(), format!("{}\n{}\n", row.concat(), ROWS[0]));
+            let Some(event) = parse_usual_row(&text, &mut UsualTimes::default()) else { continue };
+            assert_eq!(Some(event), parse_row(&row).ok(), "{row}");
+            accepted += 1;
+        }
+        assert!(accepted > 10_000);
+    }
+}

@@ -1,0 +1,234 @@
+//! The quick way through delimited text, for lines that are each one row with all its fields.
+//!
+//! The separators are found 64 bytes at a time, as in Langdale and Lemire, *Parsing Gigabytes of
+//! JSON per Second*. Columns are then parsed straight from the text, and only those asked for.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow::array::{
+    Array, ArrayRef, ArrowPrimitiveType, Float64Array, Int64Array, NullBufferBuilder,
+    PrimitiveArray, StringArray, TimestampMicrosecondArray,
+};
+use arrow::buffer::{BooleanBuffer, NullBuffer, OffsetBuffer};
+use wide::u8x16;
+
+use crate::table::bad_rows::{Place, Places};
+use crate::table::column::parse_number;
+use crate::table::piece::WholeColumns;
+use crate::table::time::{Time, UsualTimes};
+use crate::table::vertex_ids::plain_integer;
+use crate::table::{digits, scan};
+
+/// As many bytes as a mask has bits.
+const BLOCK: usize = 64;
+/// Copying this many bytes and giving back the excess beats a copy of varying length.
+const SHORT_TEXT: usize = 16;
+
+pub(crate) struct Fields<'a> {
+    text: &'a [u8],
+    /// Where each field starts, row after row, and then the length of the text.
+    starts: Vec<u32>,
+    width: usize,
+    rows: usize,
+    first_line: u64,
+}
+
+/// A bit for each byte that equals `wanted`.
+#[inline]
+fn mask(block: &[u8; BLOCK], wanted: u8) -> u64 {
+    let lanes = block.as_chunks().0.iter().rev();
+    lanes.fold(0, |mask, &lane| {
+        mask << 16 | u64::from(u8x16::from_array(lane).simd_eq(u8x16::splat(wanted)).to_bitmask())
+    })
+}
+
+/// What one block tells the next, each in its lowest bit.
+struct Quoting {
+    is_open: u64,
+    has_just_closed: u64,
+    may_open: u64,
+}
+
+impl Quoting {
+    /// The separators outside quotes, or `None` if a quote is not at the edge of its field.
+    #[inline]
+    fn unquoted(&mut self, separators: u64, quotes: u64) -> Option<u64> {
+        let edges = separators | quotes;
+        let may_open = edges << 1 | std::mem::replace(&mut self.may_open, edges >> 63);
+        if quotes | self.is_open | self.has_just_closed == 0 {
+            return Some(separators);
+        }
+        let odd_so_far = |mask: u64, shift| mask ^ (mask << shift);
+        let open = [1, 2, 4, 8, 16, 32].into_iter().fold(quotes ^ self.is_open, odd_so_far);
+        let closing = quotes & !open;
+        let after_closing = closing << 1 | self.has_just_closed;
+        (self.is_open, self.has_just_closed) = (open >> 63, closing >> 63);
+        let stray = (quotes & open & !may_open) | (after_closing & !edges);
+        (stray == 0).then_some(separators & !open)
+    }
+}
+
+/// The starts of the fields, if there are so many.
+fn field_starts(text: &[u8], delimiter: u8, fields: usize) -> Option<Vec<u32>> {
+    let (blocks, rest) = text.as_chunks::<BLOCK>();
+    let mut last = [0; BLOCK];
+    last[..rest.len()].copy_from_slice(rest);
+    let mut quoting = Quoting { is_open: 0, has_just_closed: 0, may_open: 1 };
+    let (mut starts, mut found, mut offset) = (vec![0; 1 + fields + BLOCK], 1, 1);
+    for block in blocks.iter().chain([&last]) {
+        let separators = mask(block, delimiter) | mask(block, b'\n');
+        let mut separators = quoting.unquoted(separators, mask(block, b'"'))?;
+        let count = separators.count_ones() as usize;
+        // Four at a time, for fewer branches. The next block overwrites the surplus.
+        let slots = starts.get_mut(found..found + BLOCK)?.as_chunks_mut::<4>().0;
+        for group in &mut slots[..count.div_ceil(4)] {
+            for slot in group {
+                *slot = offset + separators.trailing_zeros();
+                separators &= separators.wrapping_sub(1);
+            }
+        }
+        found += count;
+        offset += BLOCK as u32;
+    }
+    starts.truncate(found);
+    (found == 1 + fields).then_some(starts)
+}
+
+impl<'a> Fields<'a> {
+    /// Splits text that holds exactly the given `lines`, if each has `width` fields.
+    pub(super) fn split(
+        text: &'a [u8],
+        lines: Range<u64>,
+        delimiter: u8,
+        width: usize,
+    ) -> Option<Self> {
+        let rows = (lines.end - lines.start) as usize;
+        let fields = rows.checked_mul(width).filter(|&fields| fields <= text.len())?;
+        i32::try_from(text.len()).ok()?;
+        let starts = field_starts(text, delimiter, fields)?;
+        // This accounts for every line feed, so none is inside a row or a quote.
+        let mut row_ends = starts.iter().step_by(width).skip(1);
+        let is_regular = row_ends.all(|&end| text[end as usize - 1] == b'\n');
+        is_regular.then_some(Self { text, starts, width, rows, first_line: lines.start })
+    }
+
+    /// A field without the quotes around it.
+    #[inline(always)]
+    fn span(&self, row: usize, index: usize) -> Range<usize> {
+        let field = row * self.width + index;
+        let (start, end) = (self.starts[field] as usize, self.starts[field + 1] as usize - 1);
+        if self.text[start] == b'"' { start + 1..end - 1 } else { start..end }
+    }
+
+    /// Padding and doubled quotes are still in it.
+    #[inline]
+    pub(super) fn raw(&self, row: usize, index: usize) -> &'a [u8] {
+        &self.text[self.span(row, index)]
+    }
+
+    /// `quick` reads the usual spelling from the start of its text and says how far it got.
+    /// `general` reads any other field that is not blank, or declines.
+    #[inline]
+    fn parsed<T: ArrowPrimitiveType>(
+        &self,
+        index: usize,
+        mut quick: impl FnMut(&[u8]) -> Option<(T::Native, usize)>,
+        general: impl Fn(&str) -> Option<Option<T::Native>>,
+    ) -> Option<PrimitiveArray<T>> {
+        let mut values = vec![T::Native::default(); self.rows];
+        let mut present = NullBufferBuilder::new(self.rows);
+        for (row, slot) in values.iter_mut().enumerate() {
+            let span = self.span(row, index);
+            let value = match quick(&self.text[span.start..]) {
+                Some((value, length)) if length == span.len() => Some(value),
+                _ => match str::from_utf8(&self.text[span]).ok()?.trim() {
+                    "" => None,
+                    text => general(text)?,
+                },
+            };
+            match value {
+                Some(value) => *slot = value,
+                None => {
+                    present.append_n_non_nulls(row - present.len());
+                    present.append_null();
+                }
+            }
+        }
+        present.append_n_non_nulls(self.rows - present.len());
+        Some(PrimitiveArray::new(values.into(), present.finish()))
+    }
+
+    /// The fields as written, with nulls for empty ones, unless one needs to be decoded.
+    fn written(&self, index: usize) -> Option<StringArray> {
+        let borders = self.starts[index..].windows(2).step_by(self.width);
+        let length = borders.map(|field| field[1] - field[0] - 1).sum::<u32>() as usize;
+        let (mut bytes, mut offsets) = (vec![0; length + SHORT_TEXT], vec![0; self.rows + 1]);
+        let mut end = 0;
+        for (row, offset) in offsets[1..].iter_mut().enumerate() {
+            let span = self.span(row, index);
+            let (from, to) = (&self.text[span.start..], &mut bytes[end..]);
+            match (from.first_chunk::<SHORT_TEXT>(), to.first_chunk_mut()) {
+                (Some(from), Some(to)) if span.len() <= SHORT_TEXT => *to = *from,
+                _ => to[..span.len()].copy_from_slice(&from[..span.len()]),
+            }
+            end += span.len();
+            *offset = end as i32;
+        }
+        bytes.truncate(end);
+        if memchr::memchr(b'"', &bytes).is_some() {
+            return None;
+        }
+        let is_full = scan::every(offsets.iter().zip(&offsets[1..]), |(start, end)| start != end);
+        let present = |row: usize| offsets[row] != offsets[row + 1];
+        let nulls =
+            (!is_full).then(|| NullBuffer::new(BooleanBuffer::collect_bool(self.rows, present)));
+        StringArray::try_new(OffsetBuffer::new(offsets.into()), bytes.into(), nulls).ok()
+    }
+
+    fn trimmed(&self, index: usize, trim: fn(&str) -> &str) -> Option<StringArray> {
+        let texts = self.written(index)?;
+        if scan::are_trimmed(&texts) {
+            return Some(texts);
+        }
+        Some(texts.iter().map(|text| text.map(trim).filter(|text| !text.is_empty())).collect())
+    }
+}
+
+impl WholeColumns for Fields<'_> {
+    fn row_count(&self) -> usize {
+        self.rows
+    }
+
+    fn places(&self) -> Places {
+        Places::From(Place::Line(self.first_line))
+    }
+
+    fn unparsed(&self, index: usize) -> Option<ArrayRef> {
+        Some(Arc::new(self.trimmed(index, str::trim_ascii)?))
+    }
+
+    fn texts(&self, index: usize) -> Option<StringArray> {
+        self.trimmed(index, str::trim)
+    }
+
+    fn numbers(&self, index: usize) -> Option<Float64Array> {
+        self.parsed(index, digits::decimal, |text| parse_number(text).ok())
+    }
+
+    fn times(&self, index: usize) -> Option<TimestampMicrosecondArray> {
+        let mut times = UsualTimes::default();
+        let quick = |text: &[u8]| times.parse(text).map(|(time, length)| (time.0, length));
+        self.parsed(index, quick, |text| Time::parse(text).ok().map(|time| Some(time.0)))
+    }
+
+    fn integers(&self, index: usize) -> Option<Int64Array> {
+        let quick = |text: &[u8]| {
+            let (value, length) = digits::unsigned(text)?;
+            (length == 1 || (length > 1 && text[0] != b'0')).then_some((value.into(), length))
+        };
+        let integers: Int64Array =
+            self.parsed(index, quick, |text| plain_integer(text).map(Some))?;
+        integers.nulls().is_none().then_some(integers)
+    }
+}

@@ -1,0 +1,29 @@
+//! Quick checks on all the values of a column.
+
+use arrow::array::{Array, StringArray};
+
+/// Like `Iterator::all`, but without stopping early, which lets the compiler use vectors.
+pub(crate) fn every<T>(values: impl IntoIterator<Item = T>, test: impl Fn(T) -> bool) -> bool {
+    values.into_iter().fold(true, |all, value| all & test(value))
+}
+
+/// The values, end to end.
+pub(crate) fn bytes(texts: &StringArray) -> &[u8] {
+    let offsets = texts.value_offsets();
+    &texts.value_data()[offsets[0] as usize..offsets[texts.len()] as usize]
+}
+
+/// True only if no value is empty or padded.
+pub(crate) fn are_trimmed(texts: &StringArray) -> bool {
+    let (offsets, data) = (texts.value_offsets(), texts.value_data());
+    let spans = offsets.iter().zip(&offsets[1..]);
+    if every(spans.clone(), |(start, end)| start != end)
+        && every(bytes(texts), u8::is_ascii_graphic)
+    {
+        return true;
+    }
+    spans.enumerate().all(|(row, (&start, &end))| match &data[start as usize..end as usize] {
+        [] => texts.is_null(row),
+        value => value[0].is_ascii_graphic() && value[value.len() - 1].is_ascii_graphic(),
+    })
+}

@@ -1,0 +1,110 @@
+//! Writing Parquet, with the columns encoded and compressed side by side.
+
+use std::io::Write;
+
+use arrow::array::RecordBatch;
+use arrow::datatypes::SchemaRef;
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_writer::{
+    ArrowColumnWriter, ArrowRowGroupWriterFactory, ArrowWriterOptions, compute_leaves,
+};
+use parquet::basic::{Compression, ZstdLevel};
+use parquet::errors::Result;
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::WriterProperties;
+use parquet::file::writer::SerializedFileWriter;
+use rayon::prelude::*;
+
+/// A row group is held in memory until it is complete. This is also DuckDB's own size.
+const ROW_GROUP_ROWS: usize = 122_880;
+/// Fewer rows are encoded sooner than other threads could be woken.
+const FEWEST_ROWS_SHARED: usize = 512;
+/// An event's own values, for which a dictionary would be built only to be given up.
+const UNREPEATED: [&str; 2] = ["id", "time"];
+
+pub(super) struct ParquetFile<W: Write + Send> {
+    file: SerializedFileWriter<W>,
+    factory: ArrowRowGroupWriterFactory,
+    /// Those of the open row group, one for each leaf of the schema.
+    columns: Vec<ArrowColumnWriter>,
+    rows_in_group: usize,
+}
+
+fn columns_per_task(rows: usize) -> usize {
+    if rows < FEWEST_ROWS_SHARED { usize::MAX } else { 1 }
+}
+
+impl<W: Write + Send> ParquetFile<W> {
+    pub fn new(writer: W, schema: &SchemaRef) -> Result<Self> {
+        let mut properties =
+            WriterProperties::builder().set_compression(Compression::ZSTD(ZstdLevel::default()));
+        for column in UNREPEATED {
+            properties = properties.set_column_dictionary_enabled(column.into(), false);
+        }
+        // With an Arrow schema in the footer, pyarrow would hide the keys added beside it.
+        let options = ArrowWriterOptions::new()
+            .with_properties(properties.build())
+            .with_skip_arrow_metadata(true);
+        let writer = ArrowWriter::try_new_with_options(writer, schema.clone(), options)?;
+        let (file, factory) = writer.into_serialized_writer()?;
+        Ok(Self { file, factory, columns: Vec::new(), rows_in_group: 0 })
+    }
+
+    pub fn add_metadata(&mut self, key: &str, value: &str) {
+        self.file.append_key_value_metadata(KeyValue::new(key.into(), value.to_owned()));
+    }
+
+    pub fn write(&mut self, rows: &RecordBatch) -> Result<()> {
+        let mut written = 0;
+        while written < rows.num_rows() {
+            let length = (rows.num_rows() - written).min(ROW_GROUP_ROWS - self.rows_in_group);
+            self.add_to_group(&rows.slice(written, length))?;
+            written += length;
+            if self.rows_in_group == ROW_GROUP_ROWS {
+                self.close_group()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_to_group(&mut self, rows: &RecordBatch) -> Result<()> {
+        if self.rows_in_group == 0 {
+            let group = self.file.flushed_row_groups().len();
+            self.columns = self.factory.create_column_writers(group)?;
+        }
+        self.rows_in_group += rows.num_rows();
+        let mut leaves = Vec::new();
+        for (field, column) in rows.schema_ref().fields().iter().zip(rows.columns()) {
+            leaves.extend(compute_leaves(field, column)?);
+        }
+        let columns = self.columns.par_iter_mut().zip(leaves);
+        columns
+            .with_min_len(columns_per_task(rows.num_rows()))
+            .map(|(column, leaf)| column.write(&leaf))
+            .reduce(|| Ok(()), Result::and)
+    }
+
+    fn close_group(&mut self) -> Result<()> {
+        let rows @ 1.. = std::mem::take(&mut self.rows_in_group) else { return Ok(()) };
+        let columns = std::mem::take(&mut self.columns).into_par_iter();
+        let chunks: Vec<_> =
+            columns.with_min_len(columns_per_task(rows)).map(ArrowColumnWriter::close).collect();
+        let mut group = self.file.next_row_group()?;
+        chunks.into_iter().try_for_each(|chunk| chunk?.append_to_row_group(&mut group))?;
+        group.close().map(drop)
+    }
+
+    /// Writes out every row so far.
+    pub fn flush(&mut self) -> Result<()> {
+        self.close_group()?;
+        Ok(self.file.flush()?)
+    }
+
+    /// Writes the footer.
+    pub fn close(mut self) -> Result<()> {
+        self.close_group()?;
+        // `into_inner` would report a failed write as mere text.
+        self.file.finish()?;
+        Ok(self.file.inner_mut().flush()?)
+    }
+}
