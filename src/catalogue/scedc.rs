@@ -9,7 +9,8 @@ use crate::table::bad_rows::{BadRow, Place, Places};
 use crate::table::names::quoted;
 use crate::table::read::input::Input;
 use crate::table::read::text::{self, Text};
-use crate::table::time::{UsualTimes, parse_date};
+use crate::table::time::parse_date;
+use crate::table::usual_time::UsualTimes;
 use crate::table::{BATCH_BYTES, BATCH_ROWS, Ending};
 
 const HEADING: &str = "#YYY/MM/DD";

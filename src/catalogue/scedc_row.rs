@@ -5,7 +5,8 @@ use crate::table::bad_rows::Fault;
 use crate::table::column::parse_number;
 use crate::table::digits;
 use crate::table::names::quoted;
-use crate::table::time::{Time, UsualTimes, parse_clock, parse_date};
+use crate::table::time::{Time, parse_clock, parse_date};
+use crate::table::usual_time::UsualTimes;
 
 /// The older layout. The newer one has a geographic type after the event type.
 pub(super) const FIELDS: [&str; 12] = [
@@ -30,25 +31,26 @@ struct Words<'a> {
 }
 
 impl<'a> Words<'a> {
-    /// Moves to the start of the next word, and returns the text from there.
-    fn skip_spaces(&mut self) -> Option<&'a [u8]> {
-        let rest = &self.text.as_bytes()[self.read..];
-        let spaces = rest.iter().position(|&byte| byte != b' ').filter(|&spaces| spaces > 0)?;
-        self.read += spaces;
-        Some(&rest[spaces..])
+    /// Moves past the next word, and returns where it starts.
+    #[inline(always)]
+    fn pass_word(&mut self) -> Option<usize> {
+        let bytes = self.text.as_bytes();
+        let spaces = bytes[self.read..].iter().position(|&byte| byte != b' ')?;
+        let start = self.read + spaces;
+        let length = bytes[start..].iter().position(|byte| !byte.is_ascii_graphic())?;
+        self.read = start + length;
+        (spaces > 0 && length > 0).then_some(start)
     }
 
+    #[inline(always)]
     fn word(&mut self) -> Option<&'a str> {
-        let rest = self.skip_spaces()?;
-        let length = rest.iter().position(|byte| !byte.is_ascii_graphic()).filter(|&n| n > 0)?;
-        self.read += length;
-        self.text.get(self.read - length..self.read)
+        self.text.get(self.pass_word()?..self.read)
     }
 
+    #[inline(always)]
     fn number(&mut self) -> Option<f64> {
-        let (number, length) = digits::decimal(self.skip_spaces()?)?;
-        self.read += length;
-        Some(number)
+        let start = self.pass_word()?;
+        digits::decimal(&self.text.as_bytes()[start..], self.read - start)
     }
 }
 

@@ -13,6 +13,7 @@ pub(crate) mod read;
 pub(crate) mod scan;
 pub(crate) mod text_table;
 pub(crate) mod time;
+pub(crate) mod usual_time;
 pub(crate) mod vertex_ids;
 pub(crate) mod write;
 

@@ -7,7 +7,6 @@ use std::str::FromStr;
 use chrono::{DateTime, NaiveDate, SecondsFormat};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::digits::{POWERS_OF_TEN, unsigned};
 use super::names::quoted;
 use crate::error::Error;
 
@@ -40,72 +39,6 @@ impl Time {
             )
         })?;
         Self::from_micros(day + clock)
-    }
-}
-
-/// A shortcut for times such as `2011-03-11T05:46:18.12Z`. It remembers the last date.
-pub(crate) struct UsualTimes {
-    date: [u8; 10],
-    midnight: i64,
-}
-
-impl Default for UsualTimes {
-    fn default() -> Self {
-        Self { date: *b"1970-01-01", midnight: 0 }
-    }
-}
-
-/// The numbers of two digits at these places.
-#[inline(always)]
-fn pairs<const N: usize>(text: &[u8], places: [usize; N]) -> Option<[u32; N]> {
-    let (mut numbers, mut are_digits) = ([0; N], true);
-    for (number, at) in numbers.iter_mut().zip(places) {
-        let (tens, ones) = (text[at].wrapping_sub(b'0'), text[at + 1].wrapping_sub(b'0'));
-        are_digits &= (tens < 10) & (ones < 10);
-        *number = u32::from(tens) * 10 + u32::from(ones);
-    }
-    are_digits.then_some(numbers)
-}
-
-impl UsualTimes {
-    /// The time in UTC that [`Time::parse`] gives to the first so many bytes of the text.
-    #[inline(always)]
-    pub fn parse(&mut self, text: &[u8]) -> Option<(Time, usize)> {
-        let (date, rest) = text.split_first_chunk()?;
-        let (clock @ [b'T' | b' ', _, _, b':', _, _, b':', _, _], rest) =
-            rest.split_first_chunk()?
-        else {
-            return None;
-        };
-        if *date != self.date {
-            self.move_to(date)?;
-        }
-        let [hours @ ..=24, minutes, seconds] = pairs(clock, [1, 4, 7])? else { return None };
-        let (micros, rest) = match rest {
-            [b'.', rest @ ..] => {
-                let (fraction, decimals) = unsigned(rest)?;
-                let scale = POWERS_OF_TEN[6_usize.checked_sub(decimals)?];
-                (fraction * scale, &rest[decimals..])
-            }
-            _ => (0, rest),
-        };
-        let zone = match rest {
-            [b'Z', ..] => 1,
-            [b'+', b'0', b'0', b':', b'0', b'0', ..] => 6,
-            [b'+', b'0', b'0', ..] => 3,
-            _ => 0,
-        };
-        let seconds = i64::from(hours * 3600 + minutes * 60 + seconds);
-        let time = self.midnight + seconds * SECOND + i64::from(micros);
-        Time::MICROS.contains(&time).then_some((Time(time), text.len() - rest.len() + zone))
-    }
-
-    fn move_to(&mut self, date: &[u8; 10]) -> Option<()> {
-        let [_, _, _, _, b'-' | b'/', _, _, b'-' | b'/', _, _] = date else { return None };
-        let [century, year, month, day] = pairs(date, [0, 2, 5, 8])?;
-        let day = NaiveDate::from_ymd_opt((century * 100 + year) as i32, month, day)?;
-        *self = Self { date: *date, midnight: i64::from(day.to_epoch_days()) * DAY };
-        Some(())
     }
 }
 
@@ -204,8 +137,6 @@ impl<'de> Deserialize<'de> for Time {
 
 #[cfg(test)]
 mod tests {
-    use rand::RngExt;
-
     use super::*;
 
     #[test]
@@ -227,30 +158,6 @@ mod tests {
             assert_eq!(Time::parse(text), Ok(Time(expected)), "{text}");
             assert_eq!(Time::parse(&Time(expected).to_string()), Ok(Time(expected)));
         }
-    }
-
-    #[test]
-    fn the_shortcut_agrees_with_the_general_parser() {
-        const BYTES: &[u8] = b"00112234569-/:. TZ+,x";
-        let (mut random, mut accepted) = (crate::random::seeded(1), 0);
-        let mut times = UsualTimes::default();
-        for _ in 0..30_000 {
-            for time in [
-                "2012-02-29T05:46:18.12Z",
-                "9999/12/31 23:59:59+00",
-                "0000-01-01 00:00:00.123456+00:00",
-            ] {
-                let mut text = format!("{time},,,,,,,,").into_bytes();
-                for _ in 0..random.random_range(0..4) {
-                    text[random.random_range(0..=time.len())] =
-                        BYTES[random.random_range(0..BYTES.len())];
-                }
-                let Some((time, length)) = times.parse(&text) else { continue };
-                assert_eq!(Time::parse(str::from_utf8(&text[..length]).unwrap()), Ok(time));
-                accepted += 1;
-            }
-        }
-        assert!(accepted > 30_000);
     }
 
     #[test]

@@ -118,6 +118,32 @@ fn streaming_gives_what_sorting_does_across_many_batches() {
 }
 
 #[test]
+fn rows_and_faults_far_into_a_file_do_not_depend_on_the_threads() {
+    let (mut text, mut line, mut bad_lines) =
+        ("id,time,lat,lon,mag,place\r\n".to_owned(), 1, vec![]);
+    for row in 0..60_000 {
+        let time = chrono::DateTime::from_timestamp(row * 7919 % 60_000, 0).unwrap().to_rfc3339();
+        let latitude = if row % 20_000 == 19_999 { 99 } else { 33 };
+        let place = if (8000..9000).contains(&row) { "\"two,\r\nlines\"" } else { "\"a, b\"" };
+        write!(text, "{row},{time},{latitude},0,1,{place}\r\n").unwrap();
+        line += place.lines().count();
+        bad_lines.extend((latitude == 99).then_some(line));
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("long.csv", text);
+    let ingest = |threads: usize| {
+        let command = format!("ingest long.csv --threads {threads}");
+        sandbox.run(&command).fails(65, &format!("line {}, field `latitude`", bad_lines[0]));
+        let skipping = sandbox.run(&format!("{command} --skip-bad-rows --bad-rows bad.csv"));
+        let log = String::from_utf8(sandbox.read("bad.csv")).unwrap();
+        let lines = log.lines().skip(1).map(|row| row.split(',').nth(1).unwrap().parse().unwrap());
+        assert_eq!(lines.collect::<Vec<usize>>(), bad_lines);
+        skipping.succeeds().says("read 60000, kept 59997").stdout
+    };
+    assert!(ingest(1) == ingest(5));
+}
+
+#[test]
 fn longitudes_past_180_wrap_and_absent_columns_are_named() {
     let sandbox = Sandbox::new();
     sandbox.write("pacific.csv", "time,lat,lon,mag\n1600-01-01,-20,185.5,5\n");

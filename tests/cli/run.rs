@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Sandbox, assert_same_tables};
+use crate::support::{GRID, Sandbox, assert_same_tables};
 
 const SMALL: &str = "[grid]\nregion = [-122, -114, 32, 37]\n[fit.only]\nrestarts = 1\n";
 
@@ -54,6 +54,20 @@ fn the_pipeline_and_the_shell_pipe_give_the_same_tables() {
     for folder in ["", "sbmiv", "poisson"] {
         assert_same_tables(&sandbox, &format!("out/current/{folder}"), &format!("piped/{folder}"));
     }
+}
+
+#[test]
+fn a_pipeline_with_a_network_and_no_fit_stops_at_the_edges() {
+    let sandbox = Sandbox::new();
+    sandbox.run("simulate catalogue --events 30000 -o events.csv").succeeds();
+    sandbox.write("p.toml", "[grid]\nregion = [-122, -114, 32, 37]\n[network]\n");
+    assert!(sandbox.run("run p.toml events.csv").text().contains("events make a network of"));
+    let files = ["cells.parquet", "edges.parquet", "events.parquet", "manifest.json"];
+    assert_eq!(sandbox.list("out/current"), files);
+    let grid = format!("{GRID} events.csv -o events.parquet");
+    sandbox.run(&grid).succeeds();
+    sandbox.pipe(&["complete events.parquet", "network -o edges.parquet"]).succeeds();
+    assert!(sandbox.table("edges.parquet").rows == sandbox.table("out/current/edges.parquet").rows);
 }
 
 #[test]

@@ -4,7 +4,9 @@ use std::io::{Cursor, Read, Write};
 use std::process::Stdio;
 
 use arrow::ipc::reader::StreamReader;
+use arrow::ipc::writer::StreamWriter;
 use quakeblock::{CompleteSettings, ErrorKind, Table};
+use sha2::{Digest, Sha256};
 
 use crate::support::{GRID, Outcome, Sandbox};
 
@@ -34,6 +36,45 @@ fn provenance_travels_down_the_pipe() {
     assert_eq!(stages[2]["settings"]["mc"], 1.8);
     assert_eq!(assignments.metadata["quakeblock.format_version"], "1");
     assert_eq!(assignments.texts("geometry").len(), 2);
+}
+
+#[test]
+fn a_stream_is_an_input_of_its_own_only_if_it_is_a_file_or_another_program_rewrote_it() {
+    let sandbox = Sandbox::new();
+    let stream = sandbox.run(INGEST).succeeds().stdout;
+    let reader = StreamReader::try_new(stream.as_slice(), None).unwrap();
+    let mut writer = StreamWriter::try_new(Vec::new(), &reader.schema()).unwrap();
+    reader.for_each(|batch| writer.write(&batch.unwrap()).unwrap());
+    sandbox.write("own", &stream).write("rewritten", writer.into_inner().unwrap());
+    let checksum = |source: &str| {
+        sandbox.pipe(&[&format!("complete -o out.parquet {source}")]).succeeds();
+        sandbox.table("out.parquet").stages().last().unwrap()["inputs"][0]["sha256"].clone()
+    };
+    let expected = |file: &str| -> String {
+        Sha256::digest(sandbox.read(file)).iter().map(|byte| format!("{byte:02x}")).collect()
+    };
+    assert!(checksum("< own").is_null());
+    assert_eq!(checksum("own"), expected("own"));
+    assert_eq!(checksum("< rewritten"), expected("rewritten"));
+}
+
+#[test]
+fn rows_come_out_while_the_input_is_still_open() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.run("simulate catalogue --events 30000 --to csv").succeeds().stdout;
+    for (stage, threads) in [("ingest --ordered", 1), ("ingest --ordered", 4), ("complete", 2)] {
+        let mut command = sandbox.command(&format!("{stage} --quiet --threads {threads}"));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (mut input, text) = (child.stdin.take().unwrap(), text.clone());
+        let feeder = std::thread::spawn(move || input.write_all(&text).map(|()| input));
+        let mut batches = StreamReader::try_new(child.stdout.take().unwrap(), None).unwrap();
+        let mut rows = 0;
+        while rows < 20_000 {
+            rows += batches.next().unwrap().unwrap().num_rows();
+        }
+        drop(feeder.join().unwrap().unwrap());
+        assert!(batches.all(|batch| batch.is_ok()) && child.wait().unwrap().success());
+    }
 }
 
 #[test]

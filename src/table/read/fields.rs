@@ -16,7 +16,8 @@ use wide::u8x16;
 use crate::table::bad_rows::{Place, Places};
 use crate::table::column::parse_number;
 use crate::table::piece::WholeColumns;
-use crate::table::time::{Time, UsualTimes};
+use crate::table::time::Time;
+use crate::table::usual_time::UsualTimes;
 use crate::table::vertex_ids::plain_integer;
 use crate::table::{digits, scan};
 
@@ -127,22 +128,22 @@ impl<'a> Fields<'a> {
         &self.text[self.span(row, index)]
     }
 
-    /// `quick` reads the usual spelling from the start of its text and says how far it got.
+    /// `quick` reads the usual spelling, given the text from the field onwards and its length.
     /// `general` reads any other field that is not blank, or declines.
     #[inline]
     fn parsed<T: ArrowPrimitiveType>(
         &self,
         index: usize,
-        mut quick: impl FnMut(&[u8]) -> Option<(T::Native, usize)>,
+        mut quick: impl FnMut(&[u8], usize) -> Option<T::Native>,
         general: impl Fn(&str) -> Option<Option<T::Native>>,
     ) -> Option<PrimitiveArray<T>> {
         let mut values = vec![T::Native::default(); self.rows];
         let mut present = NullBufferBuilder::new(self.rows);
         for (row, slot) in values.iter_mut().enumerate() {
             let span = self.span(row, index);
-            let value = match quick(&self.text[span.start..]) {
-                Some((value, length)) if length == span.len() => Some(value),
-                _ => match str::from_utf8(&self.text[span]).ok()?.trim() {
+            let value = match quick(&self.text[span.start..], span.end - span.start) {
+                Some(value) => Some(value),
+                None => match str::from_utf8(&self.text[span]).ok()?.trim() {
                     "" => None,
                     text => general(text)?,
                 },
@@ -218,14 +219,15 @@ impl WholeColumns for Fields<'_> {
 
     fn times(&self, index: usize) -> Option<TimestampMicrosecondArray> {
         let mut times = UsualTimes::default();
-        let quick = |text: &[u8]| times.parse(text).map(|(time, length)| (time.0, length));
+        let quick = |text: &[u8], length| {
+            times.parse(text).filter(|&(_, read)| read == length).map(|(time, _)| time.0)
+        };
         self.parsed(index, quick, |text| Time::parse(text).ok().map(|time| Some(time.0)))
     }
 
     fn integers(&self, index: usize) -> Option<Int64Array> {
-        let quick = |text: &[u8]| {
-            let (value, length) = digits::unsigned(text)?;
-            (length == 1 || (length > 1 && text[0] != b'0')).then_some((value.into(), length))
+        let quick = |text: &[u8], length| {
+            digits::unsigned(text, length).filter(|_| length == 1 || text[0] != b'0').map(i64::from)
         };
         let integers: Int64Array =
             self.parsed(index, quick, |text| plain_integer(text).map(Some))?;

@@ -1,99 +1,102 @@
 //! Rows as CSV text, with the values as Arrow displays them.
 
-use std::fmt::Write;
-
-use arrow::array::{Array, ArrayRef, AsArray, RecordBatch, StringArray, TimestampMicrosecondArray};
+use arrow::array::{
+    Array, ArrayRef, AsArray, Float64Array, RecordBatch, StringArray, TimestampMicrosecondArray,
+};
 use arrow::datatypes::{DataType, Schema, TimeUnit};
 use arrow::error::ArrowError;
 use arrow::util::display::{ArrayFormatter, FormatOptions};
 use rayon::prelude::*;
 
-use crate::table::time::Time;
+use crate::table::digits::push_decimal;
+use crate::table::usual_time::push_time;
 
 /// Enough to be worth handing to another thread.
 const ROWS_PER_PART: usize = 2048;
 const OPTIONS: FormatOptions = FormatOptions::new();
 
-enum Values<'a> {
+struct Values<'a> {
+    array: &'a ArrayRef,
+    shortcut: Shortcut<'a>,
+    formatter: ArrayFormatter<'a>,
+}
+
+/// The types whose usual values are written much sooner than Arrow would.
+enum Shortcut<'a> {
     Texts(&'a StringArray),
-    /// Those that need no quotes.
-    Numbers(ArrayFormatter<'a>),
-    /// Arrow would look up the time zone for each.
-    UtcTimes(&'a TimestampMicrosecondArray, ArrayFormatter<'a>),
-    Other(ArrayFormatter<'a>),
+    Numbers(&'a Float64Array),
+    UtcTimes(&'a TimestampMicrosecondArray),
+    None,
 }
 
 impl<'a> Values<'a> {
-    fn new(column: &'a ArrayRef) -> Result<Self, ArrowError> {
-        let formatter = ArrayFormatter::try_new(column, &OPTIONS)?;
-        Ok(match column.data_type() {
-            DataType::Utf8 => Self::Texts(column.as_string()),
+    fn new(array: &'a ArrayRef) -> Result<Self, ArrowError> {
+        let shortcut = match array.data_type() {
+            DataType::Utf8 => Shortcut::Texts(array.as_string()),
+            DataType::Float64 => Shortcut::Numbers(array.as_primitive()),
             DataType::Timestamp(TimeUnit::Microsecond, Some(zone)) if zone.as_ref() == "UTC" => {
-                Self::UtcTimes(column.as_primitive(), formatter)
+                Shortcut::UtcTimes(array.as_primitive())
             }
-            kind if kind.is_numeric() => Self::Numbers(formatter),
-            _ => Self::Other(formatter),
-        })
+            _ => Shortcut::None,
+        };
+        Ok(Self { array, shortcut, formatter: ArrayFormatter::try_new(array, &OPTIONS)? })
     }
 
-    fn write(&self, row: usize, text: &mut String) -> Result<(), ArrowError> {
-        match self {
-            Self::Texts(texts) if texts.is_null(row) => {}
-            Self::Texts(texts) => push_field(texts.value(row), text),
-            Self::UtcTimes(times, _)
-                if times.is_valid(row) && Time::MICROS.contains(&times.value(row)) =>
-            {
-                // Writing to a string cannot fail.
-                let _ = write!(text, "{}", Time(times.value(row)));
+    fn push(&self, row: usize, text: &mut Vec<u8>, scratch: &mut String) -> Result<(), ArrowError> {
+        let pushed = match self.shortcut {
+            Shortcut::None => None,
+            _ if self.array.is_null(row) => return Ok(()),
+            Shortcut::Texts(texts) => {
+                push_field(texts.value(row), text);
+                Some(())
             }
-            Self::Numbers(values) | Self::UtcTimes(_, values) => values.value(row).write(text)?,
-            Self::Other(values) => {
-                let start = text.len();
-                values.value(row).write(text)?;
-                if needs_quotes(&text[start..]) {
-                    let value = text.split_off(start);
-                    push_field(&value, text);
-                }
-            }
+            Shortcut::Numbers(numbers) => push_decimal(numbers.value(row), text),
+            Shortcut::UtcTimes(times) => push_time(times.value(row), text),
+        };
+        if pushed.is_none() {
+            scratch.clear();
+            self.formatter.value(row).write(scratch)?;
+            push_field(scratch, text);
         }
         Ok(())
     }
 }
 
-fn needs_quotes(value: &str) -> bool {
-    value.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r'))
-}
-
-fn push_field(value: &str, text: &mut String) {
-    if needs_quotes(value) {
-        text.extend(["\"", &value.replace('"', "\"\""), "\""]);
+fn push_field(value: &str, text: &mut Vec<u8>) {
+    if value.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r')) {
+        text.push(b'"');
+        for part in value.split_inclusive('"') {
+            text.extend(part.as_bytes());
+            text.extend(part.ends_with('"').then_some(b'"'));
+        }
+        text.push(b'"');
     } else {
-        text.push_str(value);
+        text.extend(value.as_bytes());
     }
 }
 
 fn push_line<T>(
-    text: &mut String,
+    text: &mut Vec<u8>,
     fields: impl IntoIterator<Item = T>,
-    push: impl Fn(T, &mut String) -> Result<(), ArrowError>,
+    mut push: impl FnMut(T, &mut Vec<u8>) -> Result<(), ArrowError>,
 ) -> Result<(), ArrowError> {
     let start = text.len();
     for (index, field) in fields.into_iter().enumerate() {
         if index > 0 {
-            text.push(',');
+            text.push(b',');
         }
         push(field, text)?;
     }
     // A blank line would be no row at all.
     if text.len() == start {
-        text.push_str("\"\"");
+        text.extend(b"\"\"");
     }
-    text.push('\n');
+    text.push(b'\n');
     Ok(())
 }
 
-pub(super) fn header(schema: &Schema) -> Result<String, ArrowError> {
-    let mut text = String::new();
+pub(super) fn header(schema: &Schema) -> Result<Vec<u8>, ArrowError> {
+    let mut text = Vec::new();
     push_line(&mut text, schema.fields(), |field, text| {
         push_field(field.name(), text);
         Ok(())
@@ -102,12 +105,12 @@ pub(super) fn header(schema: &Schema) -> Result<String, ArrowError> {
 }
 
 /// The text in parts, which are made on several threads.
-pub(super) fn lines(rows: &RecordBatch) -> Vec<Result<String, ArrowError>> {
+pub(super) fn lines(rows: &RecordBatch) -> Vec<Result<Vec<u8>, ArrowError>> {
     let part = |start: usize| {
         let columns = rows.columns().iter().map(Values::new).collect::<Result<Vec<_>, _>>()?;
-        let mut text = String::new();
+        let (mut text, mut scratch) = (Vec::new(), String::new());
         for row in start..rows.num_rows().min(start + ROWS_PER_PART) {
-            push_line(&mut text, &columns, |column, text| column.write(row, text))?;
+            push_line(&mut text, &columns, |column, text| column.push(row, text, &mut scratch))?;
         }
         Ok(text)
     };
@@ -125,6 +128,7 @@ mod tests {
 
     use super::*;
     use crate::table::build::{batch, integers, numbers, texts};
+    use crate::table::time::Time;
 
     #[test]
     fn the_text_is_what_the_csv_crate_makes_of_arrow_s_values() {
@@ -138,12 +142,18 @@ mod tests {
             (row % 7 > 0).then_some(micros - micros % [1, 1000, 1_000_000][row % 3])
         });
         let times = times.collect::<TimestampMicrosecondArray>().with_timezone("UTC");
+        let decimals = numbers((0..ROWS as i32).map(|row| {
+            let digits = f64::from(random.random_range(0..10_i32.pow(row as u32 % 10)));
+            (row % 13 > 0)
+                .then_some([1.0, -1.0][row as usize / 10 % 2] * digits / 10_f64.powi(row % 11))
+        }));
         let all = batch([
             ("a, b", words.clone()),
             ("large", cast(&words, &DataType::LargeUtf8).unwrap()),
             ("time", Arc::new(times) as _),
             ("number", numbers((0..ROWS).map(|_| f64::from_bits(random.random())))),
             ("", integers((0..ROWS as i64).map(|row| (row % 5 > 0).then_some(row - 9)))),
+            ("decimal", decimals),
         ]);
         for rows in [all.project(&[4]).unwrap(), all] {
             let mut writer = csv::Writer::from_writer(Vec::new());
@@ -153,8 +163,8 @@ mod tests {
                 writer.write_record(rows.columns().iter().map(value)).unwrap();
             }
             let parts = [header(&rows.schema())].into_iter().chain(lines(&rows));
-            let text: String = parts.map(Result::unwrap).collect();
-            assert!(text.into_bytes() == writer.into_inner().unwrap());
+            let text: Vec<u8> = parts.flat_map(Result::unwrap).collect();
+            assert!(text == writer.into_inner().unwrap());
         }
     }
 }

@@ -55,7 +55,7 @@ impl<'a> Encoder<'a> {
                 Self::ArrowStream(Box::new(stream), Arc::new(versioned))
             }
             Format::Csv => {
-                writer.write_all(csv_text::header(schema)?.as_bytes())?;
+                writer.write_all(&csv_text::header(schema)?)?;
                 Self::Csv(writer)
             }
         })
@@ -72,7 +72,7 @@ impl<'a> Encoder<'a> {
             }
             Self::Csv(writer) => {
                 for part in csv_text::lines(rows) {
-                    writer.write_all(part?.as_bytes())?;
+                    writer.write_all(&part?)?;
                 }
             }
         }

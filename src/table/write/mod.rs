@@ -125,18 +125,27 @@ impl<'a> Sink<'a> {
 /// Passes a table on, saving it as Parquet on the way. The file becomes one of its attachments.
 pub(crate) fn tee(table: Table, path: &Path) -> Result<Table> {
     let sink = Sink::create(path, Format::Parquet, table.schema())?;
-    Ok(Table::new(table.name.clone(), table.schema.clone(), Tee { table, sink }))
+    Ok(Table::new(table.name.clone(), table.schema.clone(), Tee { table, sink, unwritten: None }))
 }
 
 struct Tee {
     table: Table,
     sink: Sink<'static>,
+    /// The last batch, which is saved while the next is made.
+    unwritten: Option<RecordBatch>,
 }
 
 impl Source for Tee {
     fn next_batch(&mut self) -> Result<Option<Batch>> {
-        let batch = self.table.next_whole_batch()?;
-        batch.iter().try_for_each(|batch| self.sink.write(&batch.rows))?;
+        let batch = match self.unwritten.take() {
+            Some(rows) => {
+                let (written, batch) =
+                    rayon::join(|| self.sink.write(&rows), || self.table.next_whole_batch());
+                written.and(batch)?
+            }
+            None => self.table.next_whole_batch()?,
+        };
+        self.unwritten = batch.as_ref().map(|batch| batch.rows.clone());
         Ok(batch)
     }
 
