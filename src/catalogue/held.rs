@@ -2,15 +2,18 @@
 
 use std::collections::VecDeque;
 
-use arrow::array::{Array, RecordBatch, StringArray, TimestampMicrosecondArray};
-use arrow::compute::{concat_batches, interleave_record_batch};
+use arrow::array::{Array, RecordBatch, StringArray, TimestampMicrosecondArray, UInt32Array};
+use arrow::compute::{concat_batches, interleave_record_batch, take_record_batch};
 
 use crate::error::{Result, unfit};
-use crate::seismic::event_columns::Parsed;
 use crate::seismic::events::Events;
 
 /// Runs of neighbouring rows that are this long on average are copied whole, not row by row.
 const LONG_RUN: usize = 64;
+
+/// A batch in which time goes back this often is sorted by itself first. Merging then reads it from
+/// front to back, and not at random, which in a large catalogue would miss the cache every time.
+const ROWS_PER_STEP_BACK: usize = 8;
 
 /// An event's time and where it is held.
 #[derive(Clone, Copy)]
@@ -20,11 +23,43 @@ pub(super) struct Key {
     row: u32,
 }
 
-struct Waiting {
+/// A batch of events, ready to be held.
+pub(super) struct Waiting {
     events: RecordBatch,
     ids: StringArray,
+    /// Where each row was in the batch as it came, if it has been sorted since.
+    first_rows: Option<UInt32Array>,
+    /// In the order in which the rows came.
     revised: Option<TimestampMicrosecondArray>,
     rows_left: usize,
+}
+
+/// The rows in order of time, if they are far from it.
+fn better_order(times: &[i64]) -> Option<UInt32Array> {
+    let steps_back = times.array_windows().filter(|[before, after]| after < before).count();
+    (steps_back * ROWS_PER_STEP_BACK > times.len()).then(|| {
+        let mut rows: Vec<u32> = (0..times.len() as u32).collect();
+        rows.sort_by_key(|&row| times[row as usize]);
+        rows.into()
+    })
+}
+
+impl Waiting {
+    pub fn new(
+        mut events: RecordBatch,
+        revised: Option<TimestampMicrosecondArray>,
+    ) -> Result<Self> {
+        let first_rows = better_order(Events::of(&events).times);
+        if let Some(rows) = &first_rows {
+            events = take_record_batch(&events, rows).map_err(unfit)?;
+        }
+        let (ids, rows_left) = (Events::of(&events).ids.clone(), events.num_rows());
+        Ok(Self { events, ids, first_rows, revised, rows_left })
+    }
+
+    pub fn earliest(&self) -> Option<i64> {
+        Events::of(&self.events).times.iter().copied().min()
+    }
 }
 
 #[derive(Default)]
@@ -37,16 +72,15 @@ pub(super) struct Held {
 
 impl Held {
     /// Returns the batch's number.
-    pub fn push(&mut self, Parsed { events, revised, .. }: Parsed) -> u32 {
+    pub fn push(&mut self, batch: Waiting) -> u32 {
         let number = self.first.wrapping_add(self.batches.len() as u32);
-        let (ids, rows_left) = (Events::of(&events).ids.clone(), events.num_rows());
-        self.batches.push_back(Some(Waiting { events, ids, revised, rows_left }));
+        self.batches.push_back(Some(batch));
         number
     }
 
-    #[cfg(test)]
-    pub fn is_empty(&self) -> bool {
-        self.batches.is_empty()
+    /// From the oldest batch still held to the newest.
+    pub fn batch_count(&self) -> usize {
+        self.batches.len()
     }
 
     fn index(&self, batch: u32) -> usize {
@@ -63,8 +97,13 @@ impl Held {
     }
 
     /// Greater for an event that was pushed later.
-    pub fn arrival(&self, key: &Key) -> (usize, u32) {
-        (self.index(key.batch), key.row)
+    pub fn arrival(&self, key: &Key) -> (usize, usize) {
+        (self.index(key.batch), self.first_row(key))
+    }
+
+    fn first_row(&self, key: &Key) -> usize {
+        let first_rows = self.batch(key.batch).first_rows.as_ref();
+        first_rows.map_or(key.row, |rows| rows.value(key.row as usize)) as usize
     }
 
     pub fn id(&self, key: &Key) -> Option<&str> {
@@ -73,7 +112,7 @@ impl Held {
     }
 
     pub fn revised(&self, key: &Key) -> Option<i64> {
-        let (revised, row) = (self.batch(key.batch).revised.as_ref()?, key.row as usize);
+        let (revised, row) = (self.batch(key.batch).revised.as_ref()?, self.first_row(key));
         revised.is_valid(row).then(|| revised.value(row))
     }
 

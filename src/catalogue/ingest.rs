@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::held::Waiting;
 use super::order::{LATENESS, Sorter};
 use super::reader::Reader;
 use crate::error::{Error, Result, in_stage};
 use crate::progress;
 use crate::seismic::event_columns::Parsed;
 use crate::seismic::events::{self, Events};
-use crate::table::bad_rows::BadRows;
+use crate::table::bad_rows::{BadRow, BadRows};
 use crate::table::provenance::{Provenance, StageRecord};
 use crate::table::time::Time;
 use crate::table::write::pending::check_side_file;
@@ -97,30 +98,29 @@ struct Ingestion {
     history: Provenance,
 }
 
-/// Unless bad rows are skipped, it stops at the first and gives no ending.
-fn read_whole(
-    path: &Path,
-    settings: &IngestSettings,
-) -> Result<(String, Vec<Parsed>, Option<Ending>)> {
+#[derive(Default)]
+struct WholeFile {
+    name: String,
+    batches: Vec<Waiting>,
+    bad: Vec<BadRow>,
+    ending: Ending,
+}
+
+/// Unless bad rows are skipped, it stops at the first.
+fn read_whole(path: &Path, settings: &IngestSettings) -> Result<WholeFile> {
     let mut reader = Reader::open(path, settings.ignore_row_count)?;
-    let (name, mut batches) = (reader.name().to_owned(), Vec::new());
-    while let Some(parsed) = reader.next_events()? {
-        let is_fatal = !parsed.bad.is_empty() && !settings.skip_bad_rows;
-        batches.push(parsed);
-        if is_fatal {
-            return Ok((name, batches, None));
+    let mut file = WholeFile { name: reader.name().to_owned(), ..WholeFile::default() };
+    while let Some(Parsed { events, revised, bad, .. }) = reader.next_events()? {
+        file.bad.extend(bad);
+        if !file.bad.is_empty() && !settings.skip_bad_rows {
+            return Ok(file);
         }
+        file.batches.push(Waiting::new(events, revised)?);
     }
-    Ok((name, batches, Some(reader.finish()?)))
+    Ok(WholeFile { ending: reader.finish()?, ..file })
 }
 
 impl Ingestion {
-    fn accept(&mut self, file: &str, mut parsed: Parsed) -> Result<()> {
-        self.bad_rows.report(file, &std::mem::take(&mut parsed.bad))?;
-        self.sorter.push(parsed);
-        Ok(())
-    }
-
     fn close_file(&mut self, ending: Ending) {
         self.history.stages.extend(self.record.absorb(ending).provenance.stages);
     }
@@ -132,9 +132,10 @@ impl Ingestion {
             Vec::from(std::mem::take(&mut self.unread)).into_par_iter().map(read).collect();
         // In the order given, so that neither the error nor the winning duplicate depends on threads.
         for file in files {
-            let (name, batches, ending) = file?;
-            batches.into_iter().try_for_each(|parsed| self.accept(&name, parsed))?;
-            self.close_file(ending.unwrap_or_default());
+            let WholeFile { name, batches, bad, ending } = file?;
+            self.bad_rows.report(&name, &bad)?;
+            batches.into_iter().for_each(|batch| self.sorter.push(batch));
+            self.close_file(ending);
         }
         Ok(())
     }
@@ -149,7 +150,8 @@ impl Ingestion {
         match reader.next_events()? {
             Some(parsed) => {
                 self.check_order(reader.name(), &parsed)?;
-                self.accept(reader.name(), parsed)?;
+                self.bad_rows.report(reader.name(), &parsed.bad)?;
+                self.sorter.push(Waiting::new(parsed.events, parsed.revised)?);
                 self.reader = Some(reader);
             }
             None => self.close_file(reader.finish()?),

@@ -5,16 +5,14 @@
 //! order goes on without being copied.
 
 use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use ahash::{HashMap, HashMapExt};
 use arrow::array::RecordBatch;
 use rayon::slice::ParallelSliceMut;
 
-use super::held::{Held, Key};
+use super::held::{Held, Key, Waiting};
 use crate::error::Result;
-use crate::seismic::event_columns::Parsed;
-use crate::seismic::events::Events;
 use crate::table::BATCH_ROWS;
 use crate::table::time::SECOND;
 
@@ -26,6 +24,10 @@ pub(super) const LATENESS: i64 = SECOND;
 
 /// Fewer keys are sorted sooner than other threads could be woken.
 const FEWEST_SORTED_IN_PARALLEL: usize = 8 * BATCH_ROWS;
+/// Gathering costs something for every batch that it draws on, so the more there are, the more rows
+/// are gathered at once.
+const ROWS_GATHERED_PER_BATCH: usize = 64;
+const MOST_GATHERED: usize = 32 * BATCH_ROWS;
 /// Ids that are too old to matter are cleared out once there are this many.
 const FEWEST_IDS_CLEARED: usize = 256;
 
@@ -44,6 +46,8 @@ pub(super) struct Sorter {
     sorted: Vec<Key>,
     released: usize,
     sent: usize,
+    /// The events of keys that have gone, still to be handed out.
+    gathered: VecDeque<RecordBatch>,
     pub duplicates: u64,
 }
 
@@ -59,13 +63,14 @@ impl Sorter {
             sorted: Vec::new(),
             released: 0,
             sent: 0,
+            gathered: VecDeque::new(),
             duplicates: 0,
         }
     }
 
-    pub fn push(&mut self, parsed: Parsed) {
-        if let Some(earliest) = Events::of(&parsed.events).times.iter().copied().min() {
-            self.unopened.push(Reverse((earliest, self.held.push(parsed))));
+    pub fn push(&mut self, batch: Waiting) {
+        if let Some(earliest) = batch.earliest() {
+            self.unopened.push(Reverse((earliest, self.held.push(batch))));
         }
     }
 
@@ -76,16 +81,28 @@ impl Sorter {
 
     /// The next events that no event still to come could precede or duplicate.
     pub fn next_batch(&mut self) -> Result<Option<RecordBatch>> {
-        while self.sent == self.released {
-            if self.sorted_until == self.horizon {
-                return Ok(None);
+        while self.gathered.is_empty() {
+            if self.sent < self.released {
+                self.gather()?;
+            } else if self.sorted_until < self.horizon {
+                self.advance();
+            } else {
+                break;
             }
-            self.advance();
         }
-        let keys = &self.sorted[self.sent..self.released.min(self.sent + BATCH_ROWS)];
-        let rows = self.held.take_some(keys)?;
-        self.sent += rows.num_rows();
-        Ok(Some(rows))
+        Ok(self.gathered.pop_front())
+    }
+
+    fn gather(&mut self) -> Result<()> {
+        let wanted =
+            (ROWS_GATHERED_PER_BATCH * self.held.batch_count()).clamp(BATCH_ROWS, MOST_GATHERED);
+        let rows =
+            self.held.take_some(&self.sorted[self.sent..self.released.min(self.sent + wanted)])?;
+        let count = rows.num_rows();
+        let batch = |start| rows.slice(start, BATCH_ROWS.min(count - start));
+        self.gathered.extend((0..count).step_by(BATCH_ROWS).map(batch));
+        self.sent += count;
+        Ok(())
     }
 
     fn advance(&mut self) {
@@ -187,14 +204,13 @@ mod tests {
     use rand::seq::SliceRandom;
 
     use super::*;
-    use crate::seismic::events::{Event, EventBuilder};
-    use crate::table::bad_rows::Places;
+    use crate::seismic::events::{Event, EventBuilder, Events};
     use crate::table::time::Time;
 
     /// Time, id, and a depth that tells the rows apart.
     type Row = (i64, String, f64);
 
-    fn parsed(rows: &[Row]) -> Parsed {
+    fn waiting(rows: &[Row]) -> Waiting {
         let mut events = EventBuilder::default();
         for (time, id, depth) in rows {
             let event = Event {
@@ -209,8 +225,7 @@ mod tests {
             };
             events.push(&event).unwrap();
         }
-        let places = Places::Listed(Vec::new());
-        Parsed { events: events.finish(), revised: None, places, bad: Vec::new() }
+        Waiting::new(events.finish(), None).unwrap()
     }
 
     /// One sort of everything, in which the later arrival wins.
@@ -259,13 +274,13 @@ mod tests {
                 }
             };
             for batch in rows.chunks(if case < 12 { 37 } else { 5000 }) {
-                sorter.push(parsed(batch));
+                sorter.push(waiting(batch));
                 collect(&mut sorter, if is_streamed { batch[batch.len() - 1].0 } else { i64::MIN });
             }
             collect(&mut sorter, i64::MAX);
             assert!(found == reference(&rows), "case {case}");
             assert_eq!(found.len() + sorter.duplicates as usize, rows.len());
-            assert!(sorter.held.is_empty());
+            assert_eq!(sorter.held.batch_count(), 0);
         }
     }
 }

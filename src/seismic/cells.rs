@@ -64,17 +64,20 @@ impl Cells {
         index
     }
 
-    /// By index.
-    pub fn ids(&self) -> Vec<i64> {
-        self.0.keys().copied().collect()
+    /// The ids in order, and for each index its id's place among them.
+    pub fn ranks(&self) -> (Vec<i64>, Vec<u32>) {
+        let mut ids: Vec<i64> = self.0.keys().copied().collect();
+        ids.sort_unstable();
+        let ranks =
+            self.0.keys().map(|id| ids.partition_point(|other| other < id) as u32).collect();
+        (ids, ranks)
     }
 
     /// Has centres and outlines if the grid is known.
     pub fn table(&self, lattice: Option<Lattice>) -> RecordBatch {
-        let mut sorted: Vec<(&i64, &Cell)> = self.0.iter().collect();
-        sorted.sort_unstable_by_key(|&(&id, _)| id);
-        let ids: Vec<i64> = sorted.iter().map(|&(&id, _)| id).collect();
-        let cells = || sorted.iter().map(|&(_, cell)| cell);
+        let (ids, _) = self.ranks();
+        let sorted: Vec<&Cell> = ids.iter().map(|id| &self.0[id]).collect();
+        let cells = || sorted.iter();
         let summaries = [
             ("vertex", integers(ids.iter().copied())),
             ("events", integers(cells().map(|cell| cell.events))),

@@ -1,7 +1,9 @@
 //! The `network` stage: an edge from each event's cell to the next event's, as Abe and Suzuki draw it.
 
+use std::sync::Arc;
+
 use ahash::{HashMap, HashMapExt};
-use arrow::array::{AsArray, RecordBatch};
+use arrow::array::{AsArray, Int64Array, RecordBatch};
 use arrow::datatypes::Int64Type;
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +13,7 @@ use super::events::Events;
 use super::lattice::Lattice;
 use crate::error::{Error, Result, in_stage};
 use crate::table::bad_rows::{BadRow, Fault};
-use crate::table::build::{batch, integers};
+use crate::table::build::batch;
 use crate::table::provenance::{Provenance, StageRecord};
 use crate::table::time::Time;
 use crate::table::write::pending::PendingFile;
@@ -85,7 +87,7 @@ pub fn network(events: Table, settings: &NetworkSettings) -> Result<Network> {
 
         let mut record = StageRecord::new(STAGE, settings);
         let all_steps: i64 = steps.iter().map(|step| step.1).sum();
-        steps.retain(|((source, target), _)| settings.keep_loops || source != target);
+        steps.retain(|([source, target], _)| settings.keep_loops || source != target);
         let weight: i64 = steps.iter().map(|step| step.1).sum();
         record.rows.keep(weight as u64);
         record.rows.discard((all_steps - weight) as u64, "loops");
@@ -100,26 +102,21 @@ pub fn network(events: Table, settings: &NetworkSettings) -> Result<Network> {
         }
 
         let lattice = Lattice::of(&input.provenance);
-        let cells = cells.table(lattice);
-        record.notes.push(format!("{} edges between {} cells", steps.len(), cells.num_rows()));
+        let (edges, cells) = (edge_table(steps, &cells), cells.table(lattice));
+        record.notes.push(format!("{} edges between {} cells", edges.num_rows(), cells.num_rows()));
         if lattice.is_none() {
             record
                 .notes
                 .push("the input does not record its grid, so cells have no geometry".into());
         }
-        let edges = batch([
-            ("source", integers(steps.iter().map(|((source, _), _)| *source))),
-            ("target", integers(steps.iter().map(|((_, target), _)| *target))),
-            ("weight", integers(steps.iter().map(|(_, weight)| *weight))),
-        ]);
         let Ending { provenance, attachments, .. } = record.after(input);
         PendingFile::commit(attachments)?;
         Ok(Network { edges, cells, provenance })
     })
 }
 
-/// A pair of cells, and how often an event in the second followed one in the first.
-type Step = ((i64, i64), i64);
+/// A pair of cells by their indices, and how often an event in the second followed one in the first.
+type Step = ([u32; 2], i64);
 
 fn count_steps(reader: &mut EventReader) -> Result<(Vec<Step>, Cells)> {
     let (mut counts, mut cells) = (HashMap::<[u32; 2], i64>::new(), Cells::default());
@@ -147,12 +144,21 @@ fn count_steps(reader: &mut EventReader) -> Result<(Vec<Step>, Cells)> {
         path.array_windows().for_each(|&step| *counts.entry(step).or_default() += 1);
         path.drain(..path.len().saturating_sub(1));
     }
-    let ids = cells.ids();
-    let named =
-        |([from, to], count): ([u32; 2], _)| ((ids[from as usize], ids[to as usize]), count);
-    let mut steps: Vec<Step> = counts.into_iter().map(named).collect();
-    steps.sort_unstable_by_key(|&((source, target), _)| {
-        i128::from(source) << 64 | i128::from(target)
-    });
-    Ok((steps, cells))
+    Ok((counts.into_iter().collect(), cells))
+}
+
+/// In order of source and target.
+fn edge_table(mut steps: Vec<Step>, cells: &Cells) -> RecordBatch {
+    let (ids, ranks) = cells.ranks();
+    steps.iter_mut().for_each(|(ends, _)| *ends = ends.map(|index| ranks[index as usize]));
+    steps
+        .sort_unstable_by_key(|&([source, target], _)| u64::from(source) << 32 | u64::from(target));
+    let column = |value: &dyn Fn(&Step) -> i64| {
+        Arc::new(Int64Array::from_iter_values(steps.iter().map(value))) as _
+    };
+    batch([
+        ("source", column(&|([source, _], _)| ids[*source as usize])),
+        ("target", column(&|([_, target], _)| ids[*target as usize])),
+        ("weight", column(&|(_, weight)| *weight)),
+    ])
 }

@@ -138,15 +138,20 @@ impl Numbering {
 
     #[inline]
     pub fn number_integer(&mut self, id: i64) -> u32 {
+        match usize::try_from(id).ok().and_then(|index| self.listed.get(index)) {
+            Some(entry @ 1..) => entry - 1,
+            _ => self.number_unlisted(id),
+        }
+    }
+
+    fn number_unlisted(&mut self, id: i64) -> u32 {
         let Some(index) = usize::try_from(id).ok().filter(|&index| index < LISTED_IDS) else {
             return *self.integers.entry(id).or_insert_with(|| take_next(&mut self.count));
         };
         if index >= self.listed.len() {
             self.listed.resize(index + 1, 0);
         }
-        if self.listed[index] == 0 {
-            self.listed[index] = take_next(&mut self.count) + 1;
-        }
+        self.listed[index] = take_next(&mut self.count) + 1;
         self.listed[index] - 1
     }
 

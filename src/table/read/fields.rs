@@ -33,6 +33,7 @@ pub(crate) struct Fields<'a> {
     width: usize,
     rows: usize,
     first_line: u64,
+    has_quotes: bool,
 }
 
 /// A bit for each byte that equals `wanted`.
@@ -111,21 +112,33 @@ impl<'a> Fields<'a> {
         // This accounts for every line feed, so none is inside a row or a quote.
         let mut row_ends = starts.iter().step_by(width).skip(1);
         let is_regular = row_ends.all(|&end| text[end as usize - 1] == b'\n');
-        is_regular.then_some(Self { text, starts, width, rows, first_line: lines.start })
+        let has_quotes = memchr::memchr(b'"', text).is_some();
+        is_regular.then_some(Self {
+            text,
+            starts,
+            width,
+            rows,
+            first_line: lines.start,
+            has_quotes,
+        })
     }
 
-    /// A field without the quotes around it.
+    /// The field that starts at the first of these borders, without the quotes around it.
     #[inline(always)]
-    fn span(&self, row: usize, index: usize) -> Range<usize> {
-        let field = row * self.width + index;
-        let (start, end) = (self.starts[field] as usize, self.starts[field + 1] as usize - 1);
-        if self.text[start] == b'"' { start + 1..end - 1 } else { start..end }
+    fn span(&self, borders: &[u32]) -> Range<usize> {
+        let (start, end) = (borders[0] as usize, borders[1] as usize - 1);
+        if self.has_quotes && self.text[start] == b'"' { start + 1..end - 1 } else { start..end }
+    }
+
+    /// The borders of a column's field in each row.
+    fn column(&self, index: usize) -> impl Iterator<Item = &[u32]> {
+        self.starts[index..].windows(2).step_by(self.width)
     }
 
     /// Padding and doubled quotes are still in it.
     #[inline]
     pub(super) fn raw(&self, row: usize, index: usize) -> &'a [u8] {
-        &self.text[self.span(row, index)]
+        &self.text[self.span(&self.starts[row * self.width + index..])]
     }
 
     /// `quick` reads the usual spelling, given the text from the field onwards and its length.
@@ -139,8 +152,8 @@ impl<'a> Fields<'a> {
     ) -> Option<PrimitiveArray<T>> {
         let mut values = vec![T::Native::default(); self.rows];
         let mut present = NullBufferBuilder::new(self.rows);
-        for (row, slot) in values.iter_mut().enumerate() {
-            let span = self.span(row, index);
+        for (row, (slot, borders)) in values.iter_mut().zip(self.column(index)).enumerate() {
+            let span = self.span(borders);
             let value = match quick(&self.text[span.start..], span.end - span.start) {
                 Some(value) => Some(value),
                 None => match str::from_utf8(&self.text[span]).ok()?.trim() {
@@ -162,12 +175,11 @@ impl<'a> Fields<'a> {
 
     /// The fields as written, with nulls for empty ones, unless one needs to be decoded.
     fn written(&self, index: usize) -> Option<StringArray> {
-        let borders = self.starts[index..].windows(2).step_by(self.width);
-        let length = borders.map(|field| field[1] - field[0] - 1).sum::<u32>() as usize;
+        let length = self.column(index).map(|field| field[1] - field[0] - 1).sum::<u32>() as usize;
         let (mut bytes, mut offsets) = (vec![0; length + SHORT_TEXT], vec![0; self.rows + 1]);
         let mut end = 0;
-        for (row, offset) in offsets[1..].iter_mut().enumerate() {
-            let span = self.span(row, index);
+        for (offset, borders) in offsets[1..].iter_mut().zip(self.column(index)) {
+            let span = self.span(borders);
             let (from, to) = (&self.text[span.start..], &mut bytes[end..]);
             match (from.first_chunk::<SHORT_TEXT>(), to.first_chunk_mut()) {
                 (Some(from), Some(to)) if span.len() <= SHORT_TEXT => *to = *from,
