@@ -27,6 +27,11 @@ pub(crate) fn streams(seed: u64) -> impl Iterator<Item = Random> {
     })
 }
 
+/// A generator of its own for work that runs in parallel.
+pub(crate) fn branch(random: &mut Random) -> Random {
+    Random::from_rng(random)
+}
+
 #[cfg(test)]
 mod tests {
     use rand::Rng;

@@ -2,17 +2,19 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::plan::{BlockPrior, Plan};
-use super::restart::{Earlier, Restart, Task};
+use super::corrected::Corrected;
+use super::plan::{BlockPrior, DEFAULT_RATE, DEFAULT_SHAPE, Plan, Priors};
+use super::restart::{self, Earlier, Restart, Task};
 use super::settings::{FitSettings, Model};
+use super::variational::Variational;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::model::bernoulli::Bernoulli;
+use crate::model::corrected::DegreeCorrected;
+use crate::model::factored::Factored;
 use crate::model::poisson::{self, Poisson};
-use crate::model::proportions::Proportions;
 use crate::model::{BlockModel, Estimate, Likelihood};
 use crate::random::Random;
 use crate::search::papers::filtering;
@@ -27,11 +29,10 @@ pub struct Clustering {
     pub(crate) best_index: usize,
     /// Of the best restart, with the clusters in the order of their labels.
     pub(crate) posterior: Posterior,
-    pub(crate) estimates: Array2<Estimate>,
+    /// Of its blocks, row by row.
+    pub(crate) estimates: Vec<Estimate>,
     /// The rounds of successive filtering, if the model has irrelevant vertices.
     pub(crate) levels: Option<Vec<u32>>,
-    /// The sum of ln A_ij!, which turns a hard free energy into the exact ICL.
-    pub(crate) ln_factorials: f64,
 }
 
 impl Clustering {
@@ -49,7 +50,8 @@ impl Clustering {
         self.best().clusters
     }
 
-    /// In nats, lower being better, without the constant sum of ln A_ij!.
+    /// In nats, lower being better, without the constant sum of ln A_ij!. For [`Model::Dc`] it is
+    /// the whole description length.
     pub fn free_energy(&self) -> f64 {
         self.best().free_energy
     }
@@ -87,34 +89,48 @@ pub fn fit_graph(graph: &Graph, settings: &FitSettings) -> Result<Clustering> {
 
 pub(super) fn cluster(graph: &Graph, plan: &Plan, earlier: Option<&Earlier>) -> Result<Clustering> {
     plan.check_against(graph.vertex_count(), earlier.map(|earlier| earlier.partition.clusters()))?;
-    let proportions = Proportions { concentration: plan.concentration };
-    Ok(match plan.prior {
-        BlockPrior::Gamma { shape, rate } => {
-            let model = &BlockModel { likelihood: Poisson::new(shape, rate), proportions };
-            Clustering {
-                levels: (plan.model == Model::Sbmiv).then(|| filtering::levels(model, graph)),
+    Ok(match plan.priors {
+        Some(Priors { blocks: BlockPrior::Gamma { shape, rate }, concentration }) => {
+            let model = &BlockModel::new(Poisson::new(shape, rate), concentration);
+            let task = Variational {
+                model,
+                factored: Factored::new(model, graph),
                 ln_factorials: poisson::ln_factorials(graph.edges().map(|(.., weight)| weight)),
-                ..best_of_restarts(&Task { model, graph, plan, earlier })
-            }
+                graph,
+                plan,
+                earlier,
+            };
+            let (clustering, levels) = rayon::join(
+                || best_of_restarts(&task, plan, &model.likelihood),
+                || (plan.model == Model::Sbmiv).then(|| filtering::levels(model, graph)),
+            );
+            Clustering { levels, ..clustering }
         }
-        BlockPrior::Beta { alpha, beta } => {
-            let model = &BlockModel { likelihood: Bernoulli::new(alpha, beta), proportions };
-            best_of_restarts(&Task { model, graph: &graph.unweighted(), plan, earlier })
+        Some(Priors { blocks: BlockPrior::Beta { alpha, beta }, concentration }) => {
+            let model = &BlockModel::new(Bernoulli::new(alpha, beta), concentration);
+            let graph = &graph.unweighted();
+            let task =
+                Variational { model, factored: None, ln_factorials: 0.0, graph, plan, earlier };
+            best_of_restarts(&task, plan, &model.likelihood)
+        }
+        None => {
+            let task = Corrected { model: DegreeCorrected::new(graph), graph, plan, earlier };
+            // The model has no rates, so the table of blocks describes its clusters as Poisson's.
+            best_of_restarts(&task, plan, &Poisson::new(DEFAULT_SHAPE, DEFAULT_RATE))
         }
     })
 }
 
-fn best_of_restarts<L: Likelihood>(task: &Task<L>) -> Clustering {
-    let plan = task.plan;
+fn best_of_restarts(task: &dyn Task, plan: &Plan, likelihood: &impl Likelihood) -> Clustering {
     let bar = progress::bar("restarts", plan.restarts);
     // Only the best memberships are kept, since they are many times the size of the labels.
     let best: Mutex<Option<((f64, usize), Posterior)>> = Mutex::new(None);
     let streams: Vec<Random> = random::streams(plan.seed).take(plan.restarts).collect();
     let run = |(index, mut random): (usize, Random)| {
-        let (restart, posterior) = task.run(&mut random);
+        let (restart, posterior) = restart::run(task, &mut random);
         let rank = match plan.options.criterion {
             Criterion::Ilvb => (restart.free_energy, index),
-            Criterion::Icl => (restart.hard_energy, index),
+            Criterion::Icl => (restart.icl, index),
         };
         let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);
         if best.as_ref().is_none_or(|(least, _)| rank < *least) {
@@ -127,8 +143,9 @@ fn best_of_restarts<L: Likelihood>(task: &Task<L>) -> Clustering {
     let best = best.into_inner().unwrap_or_else(PoisonError::into_inner);
     let ((_, best_index), posterior) = best.expect("a plan has at least one restart");
     let totals = &posterior.totals;
-    let estimates = Array2::from_shape_fn(totals.counts.dim(), |block| {
-        task.model.likelihood.estimate(totals.counts[block], totals.pairs[block])
-    });
-    Clustering { restarts, best_index, posterior, estimates, levels: None, ln_factorials: 0.0 }
+    let blocks: Vec<_> = totals.counts.iter().zip(&totals.pairs).collect();
+    let estimates =
+        blocks.into_par_iter().map(|(&count, &pairs)| likelihood.estimate(count, pairs));
+    let estimates = estimates.collect();
+    Clustering { restarts, best_index, posterior, estimates, levels: None }
 }

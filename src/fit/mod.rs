@@ -1,12 +1,14 @@
 //! The `fit` stage: a table of edges in, a folder of tables out.
 
 pub(crate) mod clustering;
+mod corrected;
 pub(crate) mod edges;
 mod init;
 pub(crate) mod plan;
 pub(crate) mod restart;
 pub(crate) mod settings;
 mod tables;
+mod variational;
 
 use std::fs;
 use std::io::ErrorKind;
@@ -74,8 +76,7 @@ pub fn fit(edges: Table, settings: &FitSettings) -> Result<Fit> {
             basis: basis.clone(),
             has_relevance: clustering.levels.is_some(),
         });
-        record.results["priors"] =
-            json!({ "blocks": plan.prior, "concentration": plan.concentration });
+        record.results["priors"] = json!(plan.priors);
         record.notes.extend(findings(&named.graph, &clustering, &plan));
         let (graph, vertices) = (named.graph, named.vertices.into());
         Ok(Fit { graph, vertices, lattice, plan, clustering, basis, ending: record.after(input) })
@@ -89,10 +90,11 @@ fn findings(graph: &Graph, clustering: &Clustering, plan: &Plan) -> Vec<String> 
     let mut notes = vec![
         format!("vertices {}, edges {}", graph.vertex_count(), graph.edge_count()),
         format!(
-            "{} by {}, best of {}: free energy {:.2}, clusters {}{}",
+            "{} by {}, best of {}: {} {:.2}, clusters {}{}",
             name(plan.model),
             name(plan.method),
             plan.restarts,
+            if plan.model == Model::Dc { "description length" } else { "free energy" },
             best.free_energy,
             best.clusters,
             irrelevant.unwrap_or_default()

@@ -8,18 +8,21 @@ use serde::Serialize;
 use super::settings::{FitSettings, Method, Model};
 use crate::error::{Error, Result, within};
 use crate::random;
+use crate::search::auto::MOST_CLUSTERS;
 use crate::search::papers::options::{Options, Start};
 use crate::table::bad_rows::BadRows;
 
-/// The search holds K x K matrices, and its time grows as the cube of K.
-const MOST_CLUSTERS: usize = 2000;
 const DEFAULT_CAP: usize = 500;
 /// Batch VBEM runs once for every number up to its cap. This is the paper's.
 const DEFAULT_VBEM_CAP: usize = 15;
 const MOST_RESTARTS: usize = 1000;
+const MOST_EFFORT: f64 = 1000.0;
 /// Ward's clustering of all vertices holds two N x N matrices.
 const MOST_HIERARCHICAL_VERTICES: usize = 5000;
 const PRIOR_RANGE: RangeInclusive<f64> = 1e-9..=1e6;
+
+pub(super) const DEFAULT_SHAPE: f64 = 1.0 / 3.0;
+pub(super) const DEFAULT_RATE: f64 = 1e-3;
 
 const WITH_ACTIVE_CLUSTER: [Method; 4] =
     [Method::Blockloading, Method::Filtering, Method::FilteringBayes, Method::Embedded];
@@ -31,17 +34,24 @@ pub(crate) enum BlockPrior {
     Beta { alpha: f64, beta: f64 },
 }
 
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Priors {
+    pub blocks: BlockPrior,
+    pub concentration: f64,
+}
+
 /// Settings that have been checked, with the defaults filled in.
 #[derive(Debug, Clone)]
 pub(crate) struct Plan {
     pub model: Model,
     pub method: Method,
     pub restarts: usize,
+    pub effort: f64,
     pub seed: u64,
     pub clusters: RangeInclusive<usize>,
     pub options: Options,
-    pub prior: BlockPrior,
-    pub concentration: f64,
+    /// `None` for a model whose priors have no parameter.
+    pub priors: Option<Priors>,
 }
 
 /// A choice as it is typed.
@@ -57,7 +67,7 @@ impl Method {
     /// The models that it fits, its default first.
     fn models(self) -> &'static [Model] {
         match self {
-            Self::Auto => &[Model::Sbmiv, Model::Poisson, Model::Bernoulli],
+            Self::Auto => &[Model::Sbmiv, Model::Poisson, Model::Bernoulli, Model::Dc],
             Self::Vbem | Self::Blockloading => &[Model::Poisson, Model::Bernoulli],
             Self::Filtering | Self::FilteringBayes | Self::Embedded | Self::Successive => {
                 &[Model::Sbmiv]
@@ -72,11 +82,11 @@ impl FitSettings {
         BadRows::check(self.skip_bad_rows, self.bad_rows.as_deref())?;
         let model = self.checked_model()?;
         self.check_flags_apply()?;
-        let concentration = self.prior_concentration.unwrap_or(1.0);
         Ok(Plan {
             model,
             method: self.method,
             restarts: within("--restarts", self.restarts, 1..=MOST_RESTARTS)?,
+            effort: within("--effort", self.effort.unwrap_or(1.0), 0.0..=MOST_EFFORT)?,
             seed: self.seed,
             clusters: self.allowed_clusters()?,
             options: Options {
@@ -86,8 +96,7 @@ impl FitSettings {
                 active: self.active.unwrap_or_default(),
                 threshold: within("--threshold", self.threshold.unwrap_or(0.0), 0.0..=1e10)?,
             },
-            prior: self.block_prior(model)?,
-            concentration: within("--prior-concentration", concentration, PRIOR_RANGE)?,
+            priors: self.priors(model)?,
         })
     }
 
@@ -113,7 +122,8 @@ impl FitSettings {
     fn check_flags_apply(&self) -> Result<()> {
         let with_start = [&[Method::Vbem][..], &WITH_ACTIVE_CLUSTER].concat();
         let with_least = [&[Method::Auto][..], &with_start].concat();
-        let flags: [(&str, bool, &[Method]); 6] = [
+        let flags: [(&str, bool, &[Method]); 7] = [
+            ("--effort", self.effort.is_some(), &[Method::Auto]),
             ("--start", self.start.is_some(), &with_start),
             ("--refinement", self.refinement.is_some(), &WITH_ACTIVE_CLUSTER),
             ("--active", self.active.is_some(), &WITH_ACTIVE_CLUSTER),
@@ -160,13 +170,23 @@ impl FitSettings {
         Ok(least..=self.clusters.or(self.max_clusters).unwrap_or(default_cap.max(least)))
     }
 
-    fn block_prior(&self, model: Model) -> Result<BlockPrior> {
+    fn priors(&self, model: Model) -> Result<Option<Priors>> {
         let gamma = [
-            ("--prior-shape", self.prior_shape, 1.0 / 3.0),
-            ("--prior-rate", self.prior_rate, 1e-3),
+            ("--prior-shape", self.prior_shape, DEFAULT_SHAPE),
+            ("--prior-rate", self.prior_rate, DEFAULT_RATE),
         ];
         let beta =
             [("--prior-alpha", self.prior_alpha, 0.5), ("--prior-beta", self.prior_beta, 0.5)];
+        let concentration = ("--prior-concentration", self.prior_concentration, 1.0);
+        if model == Model::Dc {
+            let mut flags = gamma.iter().chain(&beta).chain([&concentration]);
+            return match flags.find(|(_, given, _)| given.is_some()) {
+                Some((flag, ..)) => Err(Error::usage(format!(
+                    "{flag} does not apply to --model dc, whose priors have no parameter"
+                ))),
+                None => Ok(None),
+            };
+        }
         let is_bernoulli = model == Model::Bernoulli;
         let (used, unused) = if is_bernoulli { (beta, gamma) } else { (gamma, beta) };
         if let Some((flag, ..)) = unused.iter().find(|(_, given, _)| given.is_some()) {
@@ -175,12 +195,13 @@ impl FitSettings {
                 "{flag} does not apply to --model {model}, which takes {first} and {second}"
             )));
         }
-        let [first, second] =
-            used.map(|(flag, given, default)| within(flag, given.unwrap_or(default), PRIOR_RANGE));
-        Ok(match is_bernoulli {
+        let [first, second, concentration] = [used[0], used[1], concentration]
+            .map(|(flag, given, default)| within(flag, given.unwrap_or(default), PRIOR_RANGE));
+        let blocks = match is_bernoulli {
             true => BlockPrior::Beta { alpha: first?, beta: second? },
             false => BlockPrior::Gamma { shape: first?, rate: second? },
-        })
+        };
+        Ok(Some(Priors { blocks, concentration: concentration? }))
     }
 }
 

@@ -18,6 +18,8 @@ pub enum Model {
     Poisson,
     /// Edges present or absent, whatever their weight
     Bernoulli,
+    /// Counts with each vertex's degrees given, so that clusters are not tiers of activity
+    Dc,
 }
 
 /// A way to search for the partition.
@@ -57,6 +59,10 @@ pub struct FitSettings {
     /// How many independent searches to run; the best by --criterion wins
     #[arg(long, value_name = "N", default_value_t = DEFAULTS.restarts)]
     pub restarts: usize,
+
+    /// How long the method auto anneals, by default 1; at 0 it only splits and sweeps
+    #[arg(long, value_name = "X")]
+    pub effort: Option<f64>,
 
     /// The same seed, input and settings give the same tables
     #[arg(long, default_value_t = DEFAULTS.seed)]
@@ -144,6 +150,7 @@ const DEFAULTS: FitSettings = FitSettings {
     model: None,
     method: Method::Auto,
     restarts: 10,
+    effort: None,
     seed: random::DEFAULT_SEED,
     clusters: None,
     min_clusters: None,

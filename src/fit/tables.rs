@@ -46,10 +46,11 @@ impl Fit {
 
     /// By column of the memberships; symmetric if the graph is undirected.
     fn traffic(&self) -> Array2<Traffic> {
-        let memberships = &self.clustering.posterior.memberships;
-        let mut traffic = Array2::<Traffic>::default((memberships.clusters, memberships.clusters));
+        let best = self.clustering.best();
+        let (labels, first) = (&best.labels, best.first_label());
+        let mut traffic = Array2::<Traffic>::default((best.clusters, best.clusters));
         for (source, target, weight) in self.graph.edges() {
-            let [k, l] = [source, target].map(|vertex| memberships.rows[vertex][0].cluster);
+            let [k, l] = [source, target].map(|vertex| labels[vertex] as usize - first);
             let mirror = (!self.graph.is_directed() && k != l).then_some([l, k]);
             for block in std::iter::once([k, l]).chain(mirror) {
                 traffic[block].edges += 1;
@@ -194,12 +195,7 @@ impl Fit {
             ("method", texts(restarts().map(|_| method.as_str()))),
             ("seed", integers(restarts().map(|_| self.plan.seed as i64))),
             ("free_energy", numbers(restarts().map(|restart| restart.free_energy))),
-            (
-                "icl",
-                numbers(
-                    restarts().map(|restart| restart.hard_energy + self.clustering.ln_factorials),
-                ),
-            ),
+            ("icl", numbers(restarts().map(|restart| restart.icl))),
             ("clusters", counts(restarts().map(|restart| restart.clusters))),
             ("irrelevant", counts(restarts().map(|restart| restart.irrelevant()))),
             (

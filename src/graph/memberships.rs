@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use super::Graph;
 use super::partition::Partition;
+use super::{Graph, Link};
 
 /// A block with fewer pairs than this, as inside a lone vertex, has no rate but its prior's.
 pub(crate) const LEAST_PAIRS: f64 = 0.5;
@@ -51,6 +51,41 @@ impl Memberships {
     }
 }
 
+/// The cluster of each vertex that has only one. Unlike the rows, this fits in the cache.
+pub(crate) struct Glance(Vec<u16>);
+
+impl Glance {
+    const UNCERTAIN: u16 = u16::MAX;
+
+    fn of(row: &[Share]) -> u16 {
+        match row {
+            [only] => only.cluster.try_into().unwrap_or(Self::UNCERTAIN),
+            _ => Self::UNCERTAIN,
+        }
+    }
+
+    pub fn new(rows: &[Vec<Share>]) -> Self {
+        Self(rows.iter().map(|row| Self::of(row)).collect())
+    }
+
+    pub fn follow(&mut self, vertex: usize, row: &[Share]) {
+        self.0[vertex] = Self::of(row);
+    }
+
+    /// Adds the weight of each link to the clusters at its far end.
+    pub fn add_links(&self, rows: &[Vec<Share>], links: &[Link], weights: &mut [f64]) {
+        for link in links {
+            let (vertex, weight) = (link.vertex as usize, f64::from(link.weight));
+            match self.0[vertex] {
+                Self::UNCERTAIN => rows[vertex]
+                    .iter()
+                    .for_each(|share| weights[share.cluster] += weight * share.probability),
+                cluster => weights[usize::from(cluster)] += weight,
+            }
+        }
+    }
+}
+
 /// What a block model's likelihood depends on. The matrices are symmetric if undirected.
 #[derive(Debug, Clone)]
 pub(crate) struct BlockTotals {
@@ -60,42 +95,74 @@ pub(crate) struct BlockTotals {
     /// The pairs of distinct vertices that could carry it.
     pub pairs: Array2<f64>,
     pub directed: bool,
+    /// `Q^T Q`: the pairs of a vertex with itself.
+    own_pairs: Array2<f64>,
 }
 
 impl BlockTotals {
     /// Computes `Q^T A Q` and `n n^T - Q^T Q` in time proportional to the edges.
     pub fn new(graph: &Graph, memberships: &Memberships) -> Self {
         let clusters = memberships.clusters;
-        let mut sizes = vec![0.0; clusters];
-        let mut counts = Array2::zeros((clusters, clusters));
-        let mut pairs = Array2::<f64>::zeros((clusters, clusters));
-        let mut outgoing = vec![0.0; clusters];
+        let zeros = Array2::<f64>::zeros((clusters, clusters));
+        let mut totals = Self {
+            sizes: vec![0.0; clusters],
+            counts: zeros.clone(),
+            pairs: zeros.clone(),
+            directed: graph.is_directed(),
+            own_pairs: zeros,
+        };
+        let (glance, mut outgoing) = (Glance::new(&memberships.rows), vec![0.0; clusters]);
         for (vertex, row) in memberships.rows.iter().enumerate() {
             outgoing.fill(0.0);
-            for link in graph.sides()[0].links(vertex) {
-                for share in &memberships.rows[link.vertex as usize] {
-                    outgoing[share.cluster] += f64::from(link.weight) * share.probability;
-                }
-            }
+            glance.add_links(&memberships.rows, graph.sides()[0].links(vertex), &mut outgoing);
             for share in row {
-                sizes[share.cluster] += share.probability;
-                for (count, weight) in counts.row_mut(share.cluster).iter_mut().zip(&outgoing) {
-                    *count += share.probability * weight;
-                }
-                for other in row {
-                    pairs[[share.cluster, other.cluster]] -= share.probability * other.probability;
-                }
+                totals.sizes[share.cluster] += share.probability;
+                let counts = totals.counts.row_mut(share.cluster).into_iter();
+                counts
+                    .zip(&outgoing)
+                    .for_each(|(count, weight)| *count += share.probability * weight);
             }
-        }
-        for ((source, target), pairs) in pairs.indexed_iter_mut() {
-            *pairs = (*pairs + sizes[source] * sizes[target]).max(0.0);
+            totals.count_own_pairs(row, -1.0);
         }
         if !graph.is_directed() {
-            // Both ends of an inner edge or pair were counted.
-            counts.diag_mut().mapv_inplace(|count| count / 2.0);
-            pairs.diag_mut().mapv_inplace(|pairs| pairs / 2.0);
+            // Both ends of an inner edge were counted.
+            totals.counts.diag_mut().mapv_inplace(|count| count / 2.0);
         }
-        Self { sizes, counts, pairs, directed: graph.is_directed() }
+        totals.recount_pairs();
+        totals
+    }
+
+    /// Takes a vertex's pair with itself out of the pairs (`sign` -1), or puts it back (1).
+    pub fn count_own_pairs(&mut self, row: &[Share], sign: f64) {
+        for (share, other) in
+            row.iter().flat_map(|share| row.iter().map(move |other| (share, other)))
+        {
+            self.own_pairs[[share.cluster, other.cluster]] -=
+                sign * share.probability * other.probability;
+        }
+    }
+
+    /// Follows a change in the probabilities of a vertex whose edges are `(side, cluster, weight)`.
+    /// The pairs are stale until [`BlockTotals::recount_pairs`].
+    pub fn shift(&mut self, changes: &[Share], edges: &[(usize, usize, f64)]) {
+        for &Share { cluster, probability } in changes {
+            self.sizes[cluster] += probability;
+            for &(side, other, weight) in edges {
+                let block = if side == 0 { [cluster, other] } else { [other, cluster] };
+                self.counts[block] += probability * weight;
+                if !self.directed && other != cluster {
+                    self.counts[[other, cluster]] += probability * weight;
+                }
+            }
+        }
+    }
+
+    pub fn recount_pairs(&mut self) {
+        for ((source, target), pairs) in self.pairs.indexed_iter_mut() {
+            let ordered =
+                self.sizes[source] * self.sizes[target] - self.own_pairs[[source, target]];
+            *pairs = ordered.max(0.0) / if self.directed || source != target { 1.0 } else { 2.0 };
+        }
     }
 
     /// Every block with a parameter of its own, as `(source, target, count, pairs)`.

@@ -18,6 +18,8 @@ pub(crate) struct Link {
 pub(crate) struct Adjacency {
     starts: Vec<usize>,
     links: Vec<Link>,
+    /// The total weight of each row.
+    strengths: Vec<i64>,
 }
 
 impl Adjacency {
@@ -35,8 +37,9 @@ impl Adjacency {
             links[next[source as usize]] = Link { vertex, weight };
             next[source as usize] += 1;
         }
-        let mut adjacency = Self { starts, links };
+        let mut adjacency = Self { starts, links, strengths: Vec::new() };
         adjacency.add_up_repeats()?;
+        adjacency.sum_rows();
         Ok(adjacency)
     }
 
@@ -70,6 +73,12 @@ impl Adjacency {
         Ok(())
     }
 
+    fn sum_rows(&mut self) {
+        let sum = |vertex| self.links(vertex).iter().map(|link| i64::from(link.weight)).sum();
+        self.strengths = (0..self.starts.len() - 1).map(sum).collect();
+    }
+
+    #[inline]
     pub fn links(&self, vertex: usize) -> &[Link] {
         &self.links[self.starts[vertex]..self.starts[vertex + 1]]
     }
@@ -91,11 +100,11 @@ impl Graph {
     /// If an edge names a vertex outside `0..vertices`, or its weights add up past `u32::MAX`.
     pub fn directed(vertices: usize, edges: &[(u32, u32, u32)]) -> Result<Self> {
         let forward = proper_edges(vertices, edges)?;
-        let sides = vec![
-            Adjacency::new(vertices, forward.clone())?,
-            Adjacency::new(vertices, forward.map(reversed))?,
-        ];
-        Ok(Self { sides })
+        let (leaving, arriving) = rayon::join(
+            || Adjacency::new(vertices, forward.clone()),
+            || Adjacency::new(vertices, forward.clone().map(reversed)),
+        );
+        Ok(Self { sides: vec![leaving?, arriving?] })
     }
 
     /// Builds an undirected graph, in which `(a, b)` and `(b, a)` are the same edge.
@@ -139,21 +148,80 @@ impl Graph {
             .filter(|&(source, target, _)| self.is_directed() || source < target)
     }
 
-    /// The links of a vertex on every side.
-    pub(crate) fn links(&self, vertex: usize) -> impl Iterator<Item = &Link> {
-        self.sides.iter().flat_map(move |side| side.links(vertex))
+    /// Whether the links are too many to stay in the cache.
+    pub(crate) fn is_large(&self) -> bool {
+        self.edge_count() > 1 << 18
+    }
+
+    /// The vertices in turn. In a large graph the links of several are touched ahead of their
+    /// turn, so that they come from memory together and not one wait after another.
+    pub(crate) fn fetching<'a>(&'a self, vertices: &'a [u32]) -> impl Iterator<Item = u32> + 'a {
+        const AT_ONCE: usize = 16;
+        let is_large = self.is_large();
+        vertices.iter().enumerate().map(move |(index, &vertex)| {
+            if is_large && index % AT_ONCE == 0 {
+                self.touch(&vertices[index..vertices.len().min(index + AT_ONCE)]);
+            }
+            vertex
+        })
+    }
+
+    fn touch(&self, vertices: &[u32]) {
+        const LINKS_PER_LINE: usize = 8;
+        let mut sum = 0;
+        for side in &self.sides {
+            for vertex in vertices.iter().map(|&vertex| vertex as usize) {
+                let links = side.links(vertex);
+                let last = links.len().saturating_sub(1);
+                // Longer rows stream in by themselves.
+                for place in [0, LINKS_PER_LINE, 2 * LINKS_PER_LINE, 3 * LINKS_PER_LINE] {
+                    sum ^= links.get(place.min(last)).map_or(0, |link| link.vertex);
+                }
+                sum ^= side.strengths[vertex] as u32;
+            }
+        }
+        std::hint::black_box(sum);
+    }
+
+    /// Each neighbour once and in order, with the weight to it and from it added up.
+    pub(crate) fn neighbours(&self, vertex: usize) -> impl Iterator<Item = (u32, u64)> + '_ {
+        let mut rows = [0, 1].map(|side| self.sides.get(side).map_or(&[][..], |s| s.links(vertex)));
+        std::iter::from_fn(move || {
+            let next = rows.iter().filter_map(|row| row.first()).map(|link| link.vertex).min()?;
+            let rows = rows.iter_mut().filter(|row| row.first().is_some_and(|l| l.vertex == next));
+            let weights = rows.filter_map(|row| row.split_off_first()).map(|l| u64::from(l.weight));
+            Some((next, weights.sum()))
+        })
     }
 
     /// The total weight of the edges that touch a vertex.
     pub(crate) fn strength(&self, vertex: usize) -> u64 {
-        self.links(vertex).map(|link| u64::from(link.weight)).sum()
+        self.strengths(vertex).iter().sum::<i64>() as u64
+    }
+
+    /// The weight that leaves a vertex and that arrives. If undirected, all is in the first.
+    #[inline]
+    pub(crate) fn strengths(&self, vertex: usize) -> [i64; 2] {
+        [0, 1].map(|side| self.sides.get(side).map_or(0, |side| side.strengths[vertex]))
+    }
+
+    /// The number of a vertex's links.
+    #[inline]
+    pub(crate) fn degree(&self, vertex: usize) -> usize {
+        self.sides.iter().map(|side| side.links(vertex).len()).sum()
+    }
+
+    /// The total weight of the edges.
+    pub(crate) fn weight(&self) -> u64 {
+        (0..self.vertex_count()).map(|vertex| self.strength(vertex)).sum::<u64>() / 2
     }
 
     /// The same edges, each with weight 1.
     pub(crate) fn unweighted(&self) -> Self {
         let mut graph = self.clone();
-        for link in graph.sides.iter_mut().flat_map(|side| &mut side.links) {
-            link.weight = 1;
+        for side in &mut graph.sides {
+            side.links.iter_mut().for_each(|link| link.weight = 1);
+            side.sum_rows();
         }
         graph
     }

@@ -1,7 +1,13 @@
 //! Likelihoods for the edges of one block, and the free energy that they add up to.
 
 pub(crate) mod bernoulli;
+pub(crate) mod corrected;
+pub(crate) mod degrees;
+pub(crate) mod factored;
+pub(crate) mod integer_partitions;
 mod interval;
+pub(crate) mod objective;
+pub(crate) mod pairwise;
 pub(crate) mod poisson;
 pub(crate) mod proportions;
 mod tabulated;
@@ -48,6 +54,10 @@ pub(crate) struct BlockModel<L> {
 }
 
 impl<L: Likelihood> BlockModel<L> {
+    pub fn new(likelihood: L, concentration: f64) -> Self {
+        Self { likelihood, proportions: Proportions::new(concentration) }
+    }
+
     /// Willenbockel and Schütte (irrelevant vertices), eq. 108, without the sum of ln A_ij!.
     pub fn free_energy(&self, totals: &BlockTotals, memberships: &Memberships) -> f64 {
         let blocks = totals.blocks().map(|(_, _, count, pairs)| self.likelihood.cost(count, pairs));

@@ -7,12 +7,12 @@ use super::tabulated::{Ln, LnGamma, NLnN};
 use super::{Estimate, Likelihood, PairScore};
 
 pub(crate) struct Poisson {
-    shape: f64,
-    rate: f64,
+    pub(super) shape: f64,
+    pub(super) rate: f64,
     normaliser: f64,
     ln_exposure: Ln,
-    ln_gamma_count: LnGamma,
-    n_ln_n: NLnN,
+    pub(super) ln_gamma_count: LnGamma,
+    pub(super) n_ln_n: NLnN,
 }
 
 impl Poisson {

@@ -22,13 +22,19 @@ impl Ln {
     pub fn of(&self, n: i64) -> f64 {
         match self.table.get(n as usize) {
             Some(&value) => value,
-            None => (n as f64 + self.shift).ln(),
+            None => self.computed(n),
         }
+    }
+
+    /// Out of line, so that the loops around the look-up keep their values in registers.
+    #[cold]
+    fn computed(&self, n: i64) -> f64 {
+        (n as f64 + self.shift).ln()
     }
 }
 
 /// ln Gamma(n + shift).
-pub(super) struct LnGamma {
+pub(crate) struct LnGamma {
     shift: f64,
     table: Box<[f64]>,
 }
@@ -40,29 +46,45 @@ impl LnGamma {
 
     #[inline]
     pub fn of(&self, n: i64) -> f64 {
-        const HALF_LN_TAU: f64 = 0.918_938_533_204_672_8;
         match self.table.get(n as usize) {
             Some(&value) => value,
-            None => {
-                // Stirling's series: past the table its next term is below rounding error.
-                let x = n as f64 + self.shift;
-                (x - 0.5) * x.ln() - x + HALF_LN_TAU + 1.0 / (12.0 * x)
-            }
+            None => self.computed(n),
         }
+    }
+
+    /// Stirling's series: past the table its next term is below rounding error.
+    #[cold]
+    fn computed(&self, n: i64) -> f64 {
+        const HALF_LN_TAU: f64 = 0.918_938_533_204_672_8;
+        let x = n as f64 + self.shift;
+        (x - 0.5) * x.ln() - x + HALF_LN_TAU + 1.0 / (12.0 * x)
     }
 }
 
 /// n ln n, which is 0 at 0.
-pub(super) struct NLnN(Ln);
+pub(super) struct NLnN {
+    ln: Ln,
+    table: Box<[f64]>,
+}
 
 impl NLnN {
     pub fn new() -> Self {
-        Self(Ln::new(0.0))
+        let ln = Ln { shift: 0.0, table: tabulate(|n| n.max(1.0).ln()) };
+        Self { table: tabulate(|n| n * ln.of(n as i64)), ln }
     }
 
     #[inline]
     pub fn of(&self, n: i64) -> f64 {
-        n as f64 * self.0.of(n.max(1))
+        match self.table.get(n as usize) {
+            Some(&value) => value,
+            None => n as f64 * self.ln.computed(n),
+        }
+    }
+
+    /// ln n, taken as 0 at 0.
+    #[inline]
+    pub fn ln(&self, n: i64) -> f64 {
+        self.ln.of(n)
     }
 }
 

@@ -12,8 +12,10 @@ use crate::random::Random;
 const DENSE_RATE: f64 = 0.5;
 
 pub(crate) struct Blueprint {
-    /// The vertices of each cluster. Cluster 0 holds the irrelevant ones, if any.
+    /// The vertices of each group: a tier of a cluster. Cluster 0 holds the irrelevant ones, if any.
     pub members: Vec<Vec<u32>>,
+    /// The factor by which each tier's vertices multiply their means.
+    pub tiers: Vec<f64>,
     /// The rate or probability from the row's cluster to the column's.
     pub means: Array2<f64>,
     pub has_counts: bool,
@@ -24,7 +26,8 @@ impl Blueprint {
     /// Each vertex's cluster.
     pub fn labels(&self) -> Vec<u32> {
         let mut labels = vec![0; self.members.iter().map(Vec::len).sum()];
-        for (cluster, members) in (0..).zip(&self.members) {
+        for (group, members) in self.members.iter().enumerate() {
+            let cluster = (group / self.tiers.len()) as u32;
             members.iter().for_each(|&vertex| labels[vertex as usize] = cluster);
         }
         labels
@@ -49,9 +52,9 @@ pub(crate) struct Edges {
     block: Option<Block>,
 }
 
-/// A walk over the ordered pairs of two clusters.
+/// A walk over the ordered pairs of two groups.
 struct Block {
-    clusters: (usize, usize),
+    groups: (usize, usize),
     pairs: u64,
     next_pair: u64,
     law: Law,
@@ -68,16 +71,18 @@ enum Law {
 
 impl Block {
     fn new(blueprint: &Blueprint, (source, target): (usize, usize)) -> Self {
-        let mean = blueprint.means[[source, target]];
+        let Blueprint { means, tiers, .. } = blueprint;
+        let factor = tiers[source % tiers.len()] * tiers[target % tiers.len()];
+        let mean = factor * means[[source / tiers.len(), target / tiers.len()]];
         let is_drawn = mean > 0.0 && (blueprint.directed || source <= target);
-        let size = |cluster: usize| blueprint.members[cluster].len() as u64;
+        let size = |group: usize| blueprint.members[group].len() as u64;
         let law = match Poisson::new(mean) {
             _ if !blueprint.has_counts => Law::Skipping { ln_absent: (-mean).ln_1p(), rate: None },
             Ok(counts) if mean > DENSE_RATE => Law::EveryPair(counts),
             _ => Law::Skipping { ln_absent: -mean, rate: Some(mean) },
         };
         let pairs = if is_drawn { size(source) * size(target) } else { 0 };
-        Self { clusters: (source, target), pairs, next_pair: 0, law }
+        Self { groups: (source, target), pairs, next_pair: 0, law }
     }
 
     /// The next pair with an edge, and its weight.
@@ -120,21 +125,20 @@ impl Iterator for Edges {
             if let Some(block) = &mut self.block
                 && let Some((pair, weight)) = block.draw(&mut self.random)
             {
-                let (sources, targets) = (&members[block.clusters.0], &members[block.clusters.1]);
+                let (sources, targets) = (&members[block.groups.0], &members[block.groups.1]);
                 let width = targets.len() as u64;
                 let (source, target) =
                     (sources[(pair / width) as usize], targets[(pair % width) as usize]);
                 if *directed && source != target {
                     return Some((source, target, weight));
                 }
-                // Inside a cluster, the walk meets every undirected pair twice.
-                if !*directed && (source < target || block.clusters.0 != block.clusters.1) {
+                // Inside a group, the walk meets every undirected pair twice.
+                if !*directed && (source < target || block.groups.0 != block.groups.1) {
                     return Some((source.min(target), source.max(target), weight));
                 }
             } else if self.blocks_begun < members.len().pow(2) {
-                let clusters =
-                    (self.blocks_begun / members.len(), self.blocks_begun % members.len());
-                self.block = Some(Block::new(&self.blueprint, clusters));
+                let groups = (self.blocks_begun / members.len(), self.blocks_begun % members.len());
+                self.block = Some(Block::new(&self.blueprint, groups));
                 self.blocks_begun += 1;
             } else {
                 return None;

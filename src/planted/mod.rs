@@ -3,6 +3,7 @@
 pub(crate) mod blueprint;
 mod matrix;
 pub(crate) mod settings;
+mod tiers;
 
 use arrow::array::RecordBatch;
 

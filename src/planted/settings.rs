@@ -8,6 +8,7 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use super::blueprint::Blueprint;
+use super::tiers;
 use super::{MOST_CLUSTERS, matrix};
 use crate::error::{Error, Result, within};
 use crate::fit::plan::name;
@@ -201,7 +202,11 @@ impl SimulateGraphSettings {
         random::check_seed(self.seed)?;
         let (model, mut random) = (self.checked_model()?, random::seeded(self.seed));
         let relevant = self.matrix(&mut random, record)?;
-        let highest = if model == Model::Bernoulli { 1.0 } else { HIGHEST_RATE };
+        let tiers = if model == Model::Dc { tiers::factors() } else { vec![1.0] };
+        let highest = match model {
+            Model::Bernoulli => 1.0,
+            _ => (HIGHEST_RATE / tiers[tiers.len() - 1].powi(2)).floor(),
+        };
         for &mean in &relevant {
             within("every mean of the block matrix", mean, 0.0..=highest)?;
         }
@@ -210,9 +215,12 @@ impl SimulateGraphSettings {
         let means = Array2::from_shape_fn((side, side), |(k, l)| {
             if k.min(l) == 0 { noise } else { relevant[[k - 1, l - 1]] }
         });
-        let members = self.members(model, side, &mut random)?;
+        let mut members = self.members(model, side, &mut random)?;
+        if model == Model::Dc {
+            members = tiers::deal(members, &mut random);
+        }
         let (has_counts, directed) = (model != Model::Bernoulli, !self.undirected);
-        Ok((Blueprint { members, means, has_counts, directed }, random))
+        Ok((Blueprint { members, tiers, means, has_counts, directed }, random))
     }
 
     /// Vertices are dealt out in random order, so that their numbers give nothing away.

@@ -1,266 +1,259 @@
-//! The counts between the clusters of a hard partition, and the exact change that a move makes.
+//! The counts between the clusters of a hard partition, and their cost.
 
-use super::tally::Tally;
+use super::tally::{Tally, column};
 use crate::graph::Graph;
-use crate::graph::partition::Partition;
-use crate::model::{BlockModel, Likelihood};
+use crate::model::objective::{Objective, Totals};
 
-/// The weights between two clusters on each side of the graph: from the first to the second
-/// and back. An undirected graph has one side, and the second entry stays 0.
-pub(super) type Flow = [i64; 2];
-
-fn plus(a: Flow, b: Flow) -> Flow {
-    [a[0] + b[0], a[1] + b[1]]
-}
-
-fn minus(a: Flow, b: Flow) -> Flow {
-    [a[0] - b[0], a[1] - b[1]]
-}
+/// Rows have room for a multiple of this many slots: the lanes of the widest vector registers.
+pub(super) const LANES: usize = 16;
 
 /// Clusters live in slots, which may be empty, so that their numbers outlast a trial.
-pub(super) struct Blocks<'a, L> {
-    pub model: &'a BlockModel<L>,
+pub(super) struct Blocks<'a, O> {
+    pub objective: &'a O,
     pub directed: bool,
-    vertices: f64,
-    pub sizes: Vec<i64>,
-    /// Row-major over slots. On the diagonal, the two entries add up to twice the inner weight.
-    flows: Vec<Flow>,
-    /// The cost of all the blocks between two slots, symmetric.
-    costs: Vec<f64>,
+    /// By slot.
+    pub totals: Vec<Totals>,
     /// The slots in use.
     pub clusters: usize,
+    /// The slots that a row has room for.
+    pub width: usize,
+    /// For each slot, the sum of its vertices' tallies.
+    flows: Vec<i64>,
+    /// For each class of the objective, its vertices in each slot.
+    alike: Vec<u32>,
+    /// Of each slot's totals.
+    pub(super) cluster_costs: Vec<f64>,
+    /// If the objective counts pairs, the cost of all the blocks between two slots; symmetric.
+    between_costs: Vec<f64>,
 }
 
-// Deriving would demand `L: Clone`.
-impl<L> Clone for Blocks<'_, L> {
+// Deriving would demand `O: Clone`.
+impl<O> Clone for Blocks<'_, O> {
     fn clone(&self) -> Self {
         Self {
-            sizes: self.sizes.clone(),
+            totals: self.totals.clone(),
             flows: self.flows.clone(),
-            costs: self.costs.clone(),
+            alike: self.alike.clone(),
+            cluster_costs: self.cluster_costs.clone(),
+            between_costs: self.between_costs.clone(),
             ..*self
         }
     }
 }
 
-impl<'a, L: Likelihood> Blocks<'a, L> {
-    pub fn new(model: &'a BlockModel<L>, graph: &Graph, partition: &Partition) -> Self {
-        let slots = partition.clusters();
-        let labels = partition.labels();
-        let mut flows = vec![[0; 2]; slots * slots];
-        for (side, adjacency) in graph.sides().iter().enumerate() {
-            for (vertex, &label) in labels.iter().enumerate() {
-                let row = &mut flows[label as usize * slots..][..slots];
+impl<'a, O: Objective> Blocks<'a, O> {
+    /// Each label is a slot, and there is room for at least one more.
+    pub fn new(objective: &'a O, graph: &Graph, labels: &[u32]) -> Self {
+        let slots = labels.iter().max().map_or(0, |&last| last as usize + 1);
+        let width = (slots + 1).next_multiple_of(LANES);
+        let classes = objective.classes();
+        let mut blocks = Self {
+            objective,
+            directed: graph.is_directed(),
+            totals: vec![Totals::default(); slots],
+            clusters: 0,
+            width,
+            flows: vec![0; 2 * width * width],
+            alike: vec![0; classes.map_or(0, |classes| classes.count) * width],
+            cluster_costs: vec![0.0; width],
+            between_costs: vec![0.0; if O::COUNTS_PAIRS { width * width } else { 0 }],
+        };
+        for (vertex, slot) in labels.iter().map(|&label| label as usize).enumerate() {
+            let row = &mut blocks.flows[2 * slot * width..][..2 * width];
+            for (side, adjacency) in graph.sides().iter().enumerate() {
                 for link in adjacency.links(vertex) {
-                    row[labels[link.vertex as usize] as usize][side] += i64::from(link.weight);
+                    row[column(labels[link.vertex as usize] as usize, side)] +=
+                        i64::from(link.weight);
                 }
             }
+            let alone = Totals { size: 1, strength: graph.strengths(vertex), inner: 0 };
+            blocks.totals[slot] = blocks.totals[slot].with(alone, 0);
+            for class in blocks.classes_of(vertex).into_iter().flatten() {
+                blocks.alike[class * width + slot] += 1;
+            }
         }
-        let mut blocks = Self {
-            model,
-            directed: graph.is_directed(),
-            vertices: labels.len() as f64,
-            sizes: partition.sizes().iter().map(|&size| size as i64).collect(),
-            flows,
-            costs: vec![0.0; slots * slots],
-            clusters: slots,
-        };
-        (0..slots).for_each(|slot| blocks.refresh(slot));
+        blocks.clusters = blocks.occupied().count();
+        for slot in 0..slots {
+            blocks.totals[slot].inner = blocks.between(slot, slot).iter().sum::<i64>() / 2;
+            blocks.refresh(slot);
+        }
         blocks
     }
 
+    #[inline]
     pub fn slots(&self) -> usize {
-        self.sizes.len()
+        self.totals.len()
     }
 
-    pub fn occupied(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.slots()).filter(|&slot| self.sizes[slot] > 0)
+    #[inline]
+    pub fn size(&self, slot: usize) -> i64 {
+        self.totals[slot].size
     }
 
-    /// An empty slot, made if there is none.
-    pub fn vacant_slot(&mut self) -> usize {
-        if let Some(slot) = self.sizes.iter().position(|&size| size == 0) {
+    pub fn occupied(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        (0..self.slots()).filter(|&slot| self.size(slot) > 0)
+    }
+
+    /// The first empty slot from `start` on, made if there is none. That may change the width.
+    pub fn vacant_slot(&mut self, start: usize) -> usize {
+        if let Some(slot) = (start..self.slots()).find(|&slot| self.size(slot) == 0) {
             return slot;
         }
-        let slots = self.slots();
-        self.flows = widened(&self.flows, slots);
-        self.costs = widened(&self.costs, slots);
-        self.sizes.push(0);
-        slots
-    }
-
-    pub fn flows(&self, slot: usize) -> &[Flow] {
-        &self.flows[slot * self.slots()..][..self.slots()]
-    }
-
-    fn costs(&self, slot: usize) -> &[f64] {
-        &self.costs[slot * self.slots()..][..self.slots()]
-    }
-
-    /// The flow between two clusters as the second sees it.
-    #[inline]
-    fn mirrored(&self, flow: Flow) -> Flow {
-        if self.directed { [flow[1], flow[0]] } else { flow }
-    }
-
-    /// The count and the pairs of the one block inside a cluster.
-    #[inline]
-    pub fn inner_block(&self, flow: Flow, size: i64) -> (i64, i64) {
-        let ordered_pairs = size * (size - 1);
-        let pairs = if self.directed { ordered_pairs } else { ordered_pairs / 2 };
-        ((flow[0] + flow[1]) / 2, pairs)
-    }
-
-    #[inline]
-    fn inner_cost(&self, flow: Flow, size: i64) -> f64 {
-        let (count, pairs) = self.inner_block(flow, size);
-        self.model.likelihood.whole_cost(count, pairs)
-    }
-
-    #[inline(always)]
-    fn between_cost(&self, flow: Flow, pairs: i64) -> f64 {
-        let likelihood = &self.model.likelihood;
-        if self.directed {
-            likelihood.whole_cost(flow[0], pairs) + likelihood.whole_cost(flow[1], pairs)
-        } else {
-            likelihood.whole_cost(flow[0], pairs)
-        }
-    }
-
-    /// The free energy of the partition.
-    pub fn energy(&self) -> f64 {
-        let proportions = &self.model.proportions;
-        let of_slot = |slot: usize| {
-            self.costs(slot)[slot..].iter().sum::<f64>()
-                + proportions.size_cost(self.sizes[slot] as f64)
-        };
-        self.occupied().map(of_slot).sum::<f64>()
-            + proportions.number_cost(self.clusters, self.vertices)
-    }
-
-    fn number_change(&self, from: usize, to: usize) -> f64 {
-        if from == to {
-            return 0.0;
-        }
-        let cost = |clusters| self.model.proportions.number_cost(clusters, self.vertices);
-        cost(to) - cost(from)
-    }
-
-    /// The change in a slot's blocks with every slot but itself and `other`, were it to have
-    /// `size` vertices and these flows.
-    #[inline(always)]
-    fn row_change(
-        &self,
-        (slot, other): (usize, usize),
-        size: i64,
-        flows: impl Iterator<Item = Flow>,
-    ) -> f64 {
-        let mut change = 0.0;
-        for (column, ((flow, &column_size), cost)) in
-            flows.zip(&self.sizes).zip(self.costs(slot)).enumerate()
-        {
-            if column != slot && column != other {
-                change += self.between_cost(flow, size * column_size) - cost;
+        if self.slots() == self.width {
+            let (old, new) = (self.width, (self.width * 9 / 8).next_multiple_of(LANES));
+            self.flows = widened(&self.flows, 2 * old, 2 * new);
+            self.flows.resize(2 * new * new, 0);
+            self.alike = widened(&self.alike, old, new);
+            self.cluster_costs.resize(new, 0.0);
+            if O::COUNTS_PAIRS {
+                self.between_costs = widened(&self.between_costs, old, new);
+                self.between_costs.resize(new * new, 0.0);
             }
+            self.width = new;
         }
-        change
+        self.totals.push(Totals::default());
+        self.slots() - 1
     }
 
-    /// The part of a move's change that is the same wherever the vertex goes.
-    pub fn departure(&self, tally: &Tally, from: usize) -> f64 {
-        let (size, own) = (self.sizes[from] - 1, tally.flows[from]);
-        let flows = self.flows(from);
-        let remaining = flows.iter().zip(&tally.flows).map(|(&flow, &taken)| minus(flow, taken));
-        self.row_change((from, from), size, remaining)
-            + self.inner_cost(minus(flows[from], plus(own, own)), size)
-            - self.costs(from)[from]
-            - self.model.proportions.growth_cost(size)
+    /// By [`column`]. On the diagonal, the two sides add up to twice the inner weight.
+    #[inline]
+    pub fn flows(&self, slot: usize) -> &[i64] {
+        &self.flows[2 * slot * self.width..][..2 * self.slots()]
     }
 
-    /// The rest of the change, on top of [`Blocks::departure`].
-    pub fn arrival(&self, tally: &Tally, from: usize, to: usize) -> f64 {
-        let (left, size, own) = (self.sizes[from] - 1, self.sizes[to], tally.flows[to]);
-        let flows = self.flows(to);
-        let grown = flows.iter().zip(&tally.flows).map(|(&flow, &added)| plus(flow, added));
-        let shared = minus(flows[from], self.mirrored(own));
-        let clusters = self.clusters + usize::from(size == 0) - usize::from(left == 0);
-        self.row_change((to, from), size + 1, grown)
-            + self.between_cost(plus(shared, tally.flows[from]), (size + 1) * left)
-            - self.between_cost(shared, size * left)
-            + self.inner_cost(plus(flows[to], plus(own, own)), size + 1)
-            - self.costs(to)[to]
-            + self.model.proportions.growth_cost(size)
-            + self.number_change(self.clusters, clusters)
+    /// The weight from one slot to another and back. If undirected, all is in the first.
+    #[inline]
+    pub fn between(&self, slot: usize, other: usize) -> [i64; 2] {
+        [0, 1].map(|side| self.flows[2 * slot * self.width + column(other, side)])
     }
 
-    /// The change in free energy if two clusters became one.
-    pub fn merge_change(&self, a: usize, b: usize) -> f64 {
-        let (flows_a, flows_b) = (self.flows(a), self.flows(b));
-        let size = self.sizes[a] + self.sizes[b];
-        let joined = flows_a.iter().zip(flows_b).map(|(&a, &b)| plus(a, b));
-        let inner = plus(plus(flows_a[a], flows_a[b]), plus(flows_b[a], flows_b[b]));
-        let size_cost = |size: i64| self.model.proportions.size_cost(size as f64);
-        self.row_change((a, b), size, joined) + self.inner_cost(inner, size)
-            - self.costs(a)[a]
-            - self.costs(b).iter().sum::<f64>()
-            + (size_cost(size) - size_cost(self.sizes[a]) - size_cost(self.sizes[b]))
-            + self.number_change(self.clusters, self.clusters - 1)
+    /// The side of a flow as the cluster at its other end sees it.
+    #[inline]
+    pub fn mirrored(&self, side: usize) -> usize {
+        side ^ usize::from(self.directed)
+    }
+
+    #[inline]
+    pub fn classes_of(&self, vertex: usize) -> [Option<usize>; 2] {
+        [0, 1].map(|side| Some(self.objective.classes()?.of_vertex[vertex][side]? as usize))
+    }
+
+    /// A class's vertices in each slot, as wide as a row.
+    #[inline]
+    pub fn alike(&self, class: usize) -> &[u32] {
+        &self.alike[class * self.width..][..self.width]
+    }
+
+    pub(super) fn classes(&self) -> impl Iterator<Item = &[u32]> {
+        self.alike.chunks_exact(self.width)
+    }
+
+    #[inline(always)]
+    pub(super) fn cost(&self, flow: [i64; 2], pairs: i64) -> f64 {
+        let forth = self.objective.block(flow[0], pairs);
+        if self.directed { forth + self.objective.block(flow[1], pairs) } else { forth }
+    }
+
+    /// The cost of the blocks between a slot and each other one; 0 on the diagonal.
+    #[inline]
+    pub(super) fn between_cost(&self, slot: usize, other: usize) -> f64 {
+        match O::COUNTS_PAIRS {
+            true => self.between_costs[slot * self.width + other],
+            false if slot == other => 0.0,
+            false => self.cost(self.between(slot, other), 0),
+        }
+    }
+
+    #[inline]
+    pub(super) fn between_costs(&self, slot: usize) -> &[f64] {
+        &self.between_costs[slot * self.width..][..self.slots()]
+    }
+
+    /// Minus the sum of ln n! over the classes in a slot.
+    fn class_cost(&self, slot: usize) -> f64 {
+        let Some(classes) = self.objective.classes() else { return 0.0 };
+        -self.classes().map(|counts| classes.ln_factorial.of(counts[slot].into())).sum::<f64>()
+    }
+
+    /// The sum over the clusters of what each costs for every other one.
+    pub(super) fn per_other_cluster(&self) -> f64 {
+        self.totals.iter().map(|totals| self.objective.per_other_cluster(totals.size)).sum()
+    }
+
+    /// The terms that depend on the number of clusters.
+    pub(super) fn number_cost(&self, clusters: usize, per_other_cluster: f64) -> f64 {
+        match clusters {
+            0 => 0.0,
+            _ => self.objective.number(clusters) + (clusters - 1) as f64 * per_other_cluster,
+        }
+    }
+
+    /// The terms of the energy that moves among these slots can change.
+    pub fn energy_among(&self, slots: &[usize]) -> f64 {
+        let of_slot = |(index, &slot): (usize, &usize)| {
+            let row: f64 = (0..self.slots()).map(|other| self.between_cost(slot, other)).sum();
+            let counted: f64 =
+                slots[..index].iter().map(|&other| self.between_cost(slot, other)).sum();
+            row - counted + self.cluster_costs[slot] + self.class_cost(slot)
+        };
+        slots.iter().enumerate().map(of_slot).sum::<f64>()
+            + self.number_cost(self.clusters, self.per_other_cluster())
+    }
+
+    /// The value of the objective.
+    pub fn energy(&self) -> f64 {
+        self.energy_among(&self.occupied().collect::<Vec<_>>())
+    }
+
+    /// The energy with the blocks' [`Objective::shortfall`], to report.
+    pub fn full_energy(&self) -> f64 {
+        let of_row = |slot: usize| {
+            let others =
+                self.occupied().filter(|&other| other < slot || (self.directed && other > slot));
+            let pairs = |other: usize| self.size(slot) * self.size(other);
+            others
+                .map(|other| self.objective.shortfall(self.between(slot, other)[0], pairs(other)))
+                .sum::<f64>()
+        };
+        self.energy() + self.occupied().map(of_row).sum::<f64>()
     }
 
     /// Moves the tallied vertex. The costs of both slots are stale until [`Blocks::refresh`].
     pub fn shift(&mut self, tally: &Tally, from: usize, to: usize) {
-        let slots = self.slots();
-        for &slot in &tally.touched {
-            let (flow, back) = (tally.flows[slot], self.mirrored(tally.flows[slot]));
-            let flows = &mut self.flows;
-            flows[from * slots + slot] = minus(flows[from * slots + slot], flow);
-            flows[slot * slots + from] = minus(flows[slot * slots + from], back);
-            flows[to * slots + slot] = plus(flows[to * slots + slot], flow);
-            flows[slot * slots + to] = plus(flows[slot * slots + to], back);
+        let (stride, flip) = (2 * self.width, usize::from(self.directed));
+        let flows = self.flows.as_mut_slice();
+        for (at, weight) in tally.entries() {
+            let (other, back) = (at / 2 * stride, (at % 2) ^ flip);
+            flows[from * stride + at] -= weight;
+            flows[other + column(from, back)] -= weight;
+            flows[to * stride + at] += weight;
+            flows[other + column(to, back)] += weight;
         }
-        self.clusters += usize::from(self.sizes[to] == 0);
-        self.clusters -= usize::from(self.sizes[from] == 1);
-        self.sizes[from] -= 1;
-        self.sizes[to] += 1;
+        for class in self.classes_of(tally.vertex).into_iter().flatten() {
+            self.alike[class * self.width + from] -= 1;
+            self.alike[class * self.width + to] += 1;
+        }
+        self.clusters += usize::from(self.size(to) == 0);
+        self.clusters -= usize::from(self.size(from) == 1);
+        self.totals[from] = self.totals[from].without(tally.totals, tally.with(from).iter().sum());
+        self.totals[to] = self.totals[to].with(tally.totals, tally.with(to).iter().sum());
     }
 
-    /// Moves all of one cluster into another.
-    pub fn merge(&mut self, from: usize, to: usize) {
-        let slots = self.slots();
-        for (start, step) in [(slots, 1), (1, slots)] {
-            for slot in 0..slots {
-                let moved = std::mem::take(&mut self.flows[from * start + slot * step]);
-                let flow = &mut self.flows[to * start + slot * step];
-                *flow = plus(*flow, moved);
-            }
-        }
-        self.sizes[to] += std::mem::take(&mut self.sizes[from]);
-        self.clusters -= 1;
-        self.refresh(from);
-        self.refresh(to);
-    }
-
-    /// Recomputes the costs of a slot's blocks.
+    /// Recomputes the costs of a slot.
     pub fn refresh(&mut self, slot: usize) {
-        let (slots, size) = (self.slots(), self.sizes[slot]);
-        for column in 0..slots {
-            let flow = self.flows[slot * slots + column];
-            let cost = if column == slot {
-                self.inner_cost(flow, size)
-            } else {
-                self.between_cost(flow, size * self.sizes[column])
-            };
-            self.costs[slot * slots + column] = cost;
-            self.costs[column * slots + slot] = cost;
+        self.cluster_costs[slot] = self.objective.cluster(self.totals[slot]);
+        if O::COUNTS_PAIRS {
+            for other in (0..self.slots()).filter(|&other| other != slot) {
+                let cost = self.cost(self.between(slot, other), self.size(slot) * self.size(other));
+                self.between_costs[slot * self.width + other] = cost;
+                self.between_costs[other * self.width + slot] = cost;
+            }
         }
     }
 }
 
-/// A square matrix with one more row and column, both zero.
-pub(super) fn widened<T: Copy + Default>(matrix: &[T], side: usize) -> Vec<T> {
-    let mut wider = vec![T::default(); (side + 1) * (side + 1)];
-    for row in 0..side {
-        wider[row * (side + 1)..][..side].copy_from_slice(&matrix[row * side..][..side]);
-    }
-    wider
+/// The same rows, padded with zeros.
+fn widened<T: Copy + Default>(rows: &[T], old: usize, new: usize) -> Vec<T> {
+    let padding = std::iter::repeat_n(T::default(), new - old);
+    rows.chunks_exact(old).flat_map(|row| row.iter().copied().chain(padding.clone())).collect()
 }

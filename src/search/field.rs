@@ -1,13 +1,13 @@
 //! The E-step for one vertex: from its edges, summed by cluster, to its memberships.
 
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 
 use crate::graph::Graph;
-use crate::graph::memberships::Share;
-use crate::model::PairScore;
+use crate::graph::memberships::{BlockTotals, Share};
+use crate::model::{BlockModel, Likelihood, PairScore};
 
 /// Smaller memberships are dropped, so that the free energy is that of the rows written.
-const LEAST_PROBABILITY: f64 = 1e-6;
+pub(super) const LEAST_PROBABILITY: f64 = 1e-6;
 
 /// Adds a vertex's edges to `weights`, which holds one row of clusters for each side of the graph.
 pub(super) fn add_edges(graph: &Graph, rows: &[Vec<Share>], vertex: usize, weights: &mut [f64]) {
@@ -18,6 +18,41 @@ pub(super) fn add_edges(graph: &Graph, rows: &[Vec<Share>], vertex: usize, weigh
                 weights[share.cluster] += f64::from(link.weight) * share.probability;
             }
         }
+    }
+}
+
+/// What an E-step needs of the posterior of the parameters.
+pub(super) struct Expectations {
+    blocks: Array2<PairScore>,
+    ln_proportions: Vec<f64>,
+}
+
+impl Expectations {
+    pub fn new<L: Likelihood>(model: &BlockModel<L>, totals: &BlockTotals) -> Self {
+        let of_block = |block| model.likelihood.expected(totals.counts[block], totals.pairs[block]);
+        let of_size = |&size: &f64| model.proportions.expected_ln(size);
+        Self {
+            blocks: Array2::from_shape_fn(totals.counts.dim(), of_block),
+            ln_proportions: totals.sizes.iter().map(of_size).collect(),
+        }
+    }
+
+    /// Goes on by a `share` of the way from the `last` ones.
+    pub fn ahead_of(&self, last: &Self, share: f64) -> Self {
+        let ahead = |now: f64, last: f64| now + share * (now - last);
+        let of_block = |now: &PairScore, last: &PairScore| PairScore {
+            per_edge: ahead(now.per_edge, last.per_edge),
+            per_pair: ahead(now.per_pair, last.per_pair),
+        };
+        let proportions = self.ln_proportions.iter().zip(&last.ln_proportions);
+        Self {
+            blocks: Zip::from(&self.blocks).and(&last.blocks).map_collect(of_block),
+            ln_proportions: proportions.map(|(&now, &last)| ahead(now, last)).collect(),
+        }
+    }
+
+    pub fn field(self, totals: &BlockTotals) -> Field {
+        Field::new(&self.blocks, &totals.sizes, self.ln_proportions, totals.directed)
     }
 }
 
@@ -67,6 +102,20 @@ impl Field {
                 share.cluster,
             );
         }
+    }
+
+    /// One cluster's score for a vertex that is still counted in with its `row`. Its edges are
+    /// `(side, cluster, weight)`.
+    pub fn score(&self, cluster: usize, row: &[Share], edges: &[(usize, usize, f64)]) -> f64 {
+        let clusters = self.baseline.len();
+        let own_pairs =
+            |share: &Share| share.probability * self.per_pair[share.cluster * clusters + cluster];
+        let of_edge = |&(side, other, weight): &(usize, usize, f64)| {
+            weight * self.per_edge[(side * clusters + other) * clusters + cluster]
+        };
+        self.baseline[cluster]
+            + row.iter().map(own_pairs).sum::<f64>()
+            + edges.iter().map(of_edge).sum::<f64>()
     }
 
     /// For a vertex that has been counted out, with its `weights` as from [`add_edges`].

@@ -2,15 +2,11 @@
 
 pub(crate) mod auto;
 mod blocks;
+mod changes;
 mod field;
-mod merge;
 pub(crate) mod papers;
 pub(crate) mod relevance;
-mod shake;
-mod shortlist;
-mod split;
-mod state;
-mod sweep;
+mod soften;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -19,8 +15,9 @@ pub(crate) mod vbem;
 
 use crate::graph::Graph;
 use crate::graph::partition::Partition;
+use crate::model::corrected::DegreeCorrected;
+use crate::model::pairwise::Pairwise;
 use crate::model::{BlockModel, Likelihood};
-use crate::random::Random;
 
 /// The free energy of a hard partition, which is its exact ICL without the sum of ln A_ij!.
 pub(crate) fn hard_energy<L: Likelihood>(
@@ -28,7 +25,17 @@ pub(crate) fn hard_energy<L: Likelihood>(
     graph: &Graph,
     partition: &Partition,
 ) -> f64 {
-    blocks::Blocks::new(model, graph, partition).energy()
+    blocks::Blocks::new(&Pairwise::new(model, graph), graph, partition.labels()).energy()
+}
+
+/// Of a partition under the degree-corrected model, in nats.
+pub(crate) fn description_length(
+    model: &DegreeCorrected,
+    graph: &Graph,
+    partition: &Partition,
+) -> f64 {
+    let blocks = blocks::Blocks::new(model, graph, partition.labels());
+    blocks.energy() + blocks.totals.iter().map(|&totals| model.counting_error(totals)).sum::<f64>()
 }
 
 /// A smaller gain, in nats, may be rounding error.

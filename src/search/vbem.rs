@@ -1,16 +1,14 @@
 //! Variational Bayes EM: turns a hard partition into memberships with a lower free energy.
 
-use ndarray::Array2;
-
-use super::field::{Field, add_edges, softmax};
+use super::field::{Expectations, softmax};
 use super::trace::Trace;
 use crate::graph::Graph;
-use crate::graph::memberships::{BlockTotals, Memberships, Share};
+use crate::graph::memberships::{BlockTotals, Glance, Memberships, Share};
 use crate::model::{BlockModel, Likelihood};
 
 /// In nats for each vertex: an iteration that gains less has converged.
-const TOLERANCE: f64 = 1e-6;
-const MOST_ITERATIONS: usize = 500;
+pub(super) const TOLERANCE: f64 = 1e-6;
+pub(super) const MOST_ITERATIONS: usize = 500;
 
 /// Memberships with their totals and free energy.
 #[derive(Debug, Clone)]
@@ -55,42 +53,57 @@ impl Posterior {
     /// because updating all at once can raise the free energy.
     pub fn iterate<L: Likelihood>(self, model: &BlockModel<L>, graph: &Graph) -> Self {
         let Self { mut memberships, totals, .. } = self;
-        let expected = Array2::from_shape_fn(totals.counts.dim(), |block| {
-            model.likelihood.expected(totals.counts[block], totals.pairs[block])
-        });
-        let ln_proportions = totals.sizes.iter().map(|&size| model.proportions.expected_ln(size));
-        let mut field =
-            Field::new(&expected, &totals.sizes, ln_proportions.collect(), totals.directed);
+        let mut field = Expectations::new(model, &totals).field(&totals);
         let mut weights = vec![0.0; graph.sides().len() * memberships.clusters];
         let mut led = memberships.likeliest().sizes().to_vec();
-        let mut proposal = Vec::new();
+        let (mut glance, mut proposal) = (Glance::new(&memberships.rows), Vec::new());
         for vertex in 0..graph.vertex_count() {
             field.count(&memberships.rows[vertex], -1.0);
             weights.fill(0.0);
-            add_edges(graph, &memberships.rows, vertex, &mut weights);
+            for (side, weights) in
+                graph.sides().iter().zip(weights.chunks_mut(memberships.clusters))
+            {
+                glance.add_links(&memberships.rows, side.links(vertex), weights);
+            }
             let scores = field.scores(&weights);
             softmax(scores, &mut proposal);
             let row = &mut memberships.rows[vertex];
-            let (old, new) = (row[0].cluster, proposal[0].cluster);
-            // Every cluster stays the likeliest of some vertex, so the tables agree on their number.
-            let would_empty = old != new && led[old] == 1;
-            // Dropping the smallest shares can leave the proposal a trace worse than the row.
-            if !would_empty && local_energy(&proposal, scores) < local_energy(row, scores) {
-                led[old] -= 1;
-                led[new] += 1;
-                row.clone_from(&proposal);
-            }
+            replace_row(row, &proposal, scores, &mut led);
+            glance.follow(vertex, row);
             field.count(row, 1.0);
         }
         Self::new(model, graph, memberships)
     }
 }
 
+/// Takes a proposal for a vertex's row if it may, and says whether it did. `led` counts the vertices
+/// whose likeliest each cluster is.
+pub(super) fn replace_row(
+    row: &mut Vec<Share>,
+    proposal: &[Share],
+    scores: &[f64],
+    led: &mut [usize],
+) -> bool {
+    let (old, new) = (row[0].cluster, proposal[0].cluster);
+    // Every cluster stays the likeliest of some vertex, so the tables agree on their number.
+    let would_empty = old != new && led[old] == 1;
+    // Dropping the smallest shares can leave the proposal a trace worse than the row.
+    let gain = local_energy(row, scores, old) - local_energy(proposal, scores, old);
+    if would_empty || gain <= 0.0 {
+        return false;
+    }
+    led[old] -= 1;
+    led[new] += 1;
+    row.clear();
+    row.extend(proposal);
+    true
+}
+
 /// The terms of the free energy that depend on one vertex's row.
-fn local_energy(row: &[Share], scores: &[f64]) -> f64 {
+fn local_energy(row: &[Share], scores: &[f64], origin: usize) -> f64 {
     // Measuring from one score keeps the large part that they share out of the rounding.
     let term = |share: &Share| {
-        share.probability * (share.probability.ln() - (scores[share.cluster] - scores[0]))
+        share.probability * (share.probability.ln() - (scores[share.cluster] - scores[origin]))
     };
     row.iter().map(term).sum()
 }

@@ -168,7 +168,7 @@ fn blocks_hold_the_conjugate_posterior() {
 #[test]
 fn the_tables_depend_on_the_seed_and_not_on_the_threads() {
     let sandbox = simulated();
-    for model in ["sbmiv", "bernoulli"] {
+    for model in ["sbmiv", "bernoulli", "dc"] {
         for threads in [1, 2, 5] {
             sandbox.run(&format!("fit edges.parquet --model {model} --restarts 4 --threads {threads} -o {threads}")).succeeds();
         }
@@ -176,7 +176,9 @@ fn the_tables_depend_on_the_seed_and_not_on_the_threads() {
         assert_same_tables(&sandbox, "1", "5");
     }
     let energies = |flags: &str| {
-        sandbox.run(&format!("fit edges.parquet --clusters 30 -o fit {flags}")).succeeds();
+        sandbox
+            .run(&format!("fit edges.parquet --clusters 30 --effort 0 -o fit {flags}"))
+            .succeeds();
         sandbox.table("fit/runs.parquet").column::<f64>("free_energy")
     };
     let two = energies("--restarts 2 --seed 1");

@@ -2,6 +2,7 @@
 
 mod compare;
 mod complete;
+mod corrected;
 mod failures;
 mod fit;
 mod fit_input;

@@ -63,7 +63,7 @@ fn communities_of_unequal_size_are_recovered_with_no_irrelevant_vertex() {
         let planted = Planted::new(seed, &[0, 20, 35, 50, 65, 30], |k, l| {
             if k == l { 0.8 + 0.2 * k as f64 } else { 0.08 }
         });
-        for model in [Model::Sbmiv, Model::Poisson, Model::Bernoulli] {
+        for model in [Model::Sbmiv, Model::Poisson, Model::Bernoulli, Model::Dc] {
             planted.assert_recovered(model);
         }
     }
@@ -170,4 +170,12 @@ fn neither_a_small_community_nor_a_hub_is_noise() {
         };
         Planted::new(seed, &[0, 50, 50, 3], with_hubs).assert_recovered(Model::Sbmiv);
     }
+}
+
+#[test]
+fn one_very_heavy_edge_does_not_part_its_ends() {
+    let mut planted = Planted::new(1, &[0, 50, 50, 50, 50], |k, l| if k == l { 0.6 } else { 0.03 });
+    planted.groups.extend([5, 5]);
+    planted.edges.push((200, 201, 30_000));
+    planted.assert_recovered(Model::Poisson);
 }

@@ -46,6 +46,48 @@ fn sbmiv_reaches_the_reference_free_energy() {
 }
 
 #[test]
+fn every_restart_reaches_nearly_the_same_partition() {
+    let Some(sandbox) = with_data("the steadiness of the search") else { return };
+    sandbox.run(&format!("fit {EDGES} --model poisson --restarts 4 --seed 2 -o fit")).succeeds();
+    let energies: Vec<f64> = sandbox.table("fit/runs.parquet").column("free_energy");
+    assert!(energies.iter().all(|&energy| energy <= 141_290.0), "{energies:?}");
+    let scores: Vec<f64> = sandbox.table("fit/nmi.parquet").column("nmi");
+    assert!(scores.iter().all(|&nmi| nmi >= 0.92), "{scores:?}");
+}
+
+#[test]
+fn the_corrected_model_beats_the_best_of_five_runs_of_graph_tool() {
+    let Some(sandbox) = with_data("the reference degree-corrected fit") else { return };
+    sandbox.run(&format!("fit {EDGES} --model dc --restarts 1 -o fit")).succeeds();
+    assert!(sandbox.table("fit/runs.parquet").only::<f64>("free_energy") < 254_738.0);
+}
+
+#[test]
+fn labelled_networks_have_the_reference_description_lengths() {
+    let Some(sandbox) = with_data("the description lengths") else { return };
+    let ln_factorial = |n: usize| (1..=n).map(|k| (k as f64).ln()).sum::<f64>();
+    for (network, label, without_partition) in [
+        ("polbooks", "leaning", 980.426_471 + 25.691_606 + 304.393_574),
+        ("school_day2", "class", 9_901.147_741 + 351.315_152 + 1_080.070_453),
+    ] {
+        let folder = format!("data/networks/{network}");
+        let labels = String::from_utf8(sandbox.read(&format!("{folder}/labels.csv"))).unwrap();
+        sandbox.write("labels.csv", labels.replacen(label, "cluster", 1));
+        let flags = "--model dc --undirected --init labels.csv --restarts 1";
+        sandbox.run(&format!("fit {folder}/edges.csv {flags} -o fit")).succeeds();
+        let mut clusters = Rows::csv(labels.as_bytes()).column::<String>(label);
+        clusters.sort();
+        let sizes: Vec<usize> = clusters.chunk_by(|a, b| a == b).map(<[_]>::len).collect();
+        let of_partition = 2.0 * ln_factorial(clusters.len())
+            - ln_factorial(sizes.len() - 1)
+            - ln_factorial(clusters.len() - sizes.len())
+            - sizes.into_iter().map(ln_factorial).sum::<f64>();
+        let start = sandbox.table("fit/trace.parquet").having("action", "start");
+        assert_near(start.only("free_energy"), without_partition + of_partition, 1e-5);
+    }
+}
+
+#[test]
 fn bernoulli_reaches_the_reference_free_energy() {
     let Some(sandbox) = with_data("the reference Bernoulli fit") else { return };
     sandbox.run(&format!("fit {EDGES} --model bernoulli --restarts 10 --seed 1 -o fit")).succeeds();
@@ -69,15 +111,19 @@ fn one_cluster_has_the_reference_free_energy() {
 #[test]
 fn the_graph_challenge_s_blocks_are_recovered() {
     let Some(sandbox) = with_data("the Graph Challenge") else { return };
-    let folder = "data/networks/gc_lowlow_5000";
-    sandbox.run(&format!("fit {folder}/edges.csv --model poisson --restarts 1 -o fit")).succeeds();
-    assert_eq!(
+    for (graph, model, least) in [
+        ("gc_lowlow_5000", "poisson", 1.0),
+        ("gc_lowlow_5000", "dc", 1.0),
+        ("gc2017_5000", "dc", 1.0),
+        ("gc_highhigh_5000", "dc", 0.94),
+    ] {
+        let folder = format!("data/networks/{graph}");
         sandbox
-            .run(&format!("compare fit {folder}/vertices.csv --to csv"))
-            .csv()
-            .only::<f64>("nmi"),
-        1.0
-    );
+            .run(&format!("fit {folder}/edges.csv --model {model} --restarts 1 -o fit"))
+            .succeeds();
+        let scores = sandbox.run(&format!("compare fit {folder}/vertices.csv --to csv")).csv();
+        assert!(scores.only::<f64>("nmi") >= least, "{graph}");
+    }
 }
 
 #[test]

@@ -80,7 +80,7 @@ impl<L: Likelihood> Soft<'_, L> {
     }
 
     fn field(&self, update: &Update) -> Field {
-        let (sums, proportions) = (&self.sums, self.model.proportions);
+        let (sums, proportions) = (&self.sums, &self.model.proportions);
         let sizes: Vec<f64> = sums.sizes.iter().map(|size| size.max(0.0)).collect();
         let mut ln_proportions: Vec<f64> =
             sizes.iter().map(|&size| proportions.expected_ln(size)).collect();

@@ -14,7 +14,7 @@ use crate::search::papers::filtering;
 use crate::search::relevance;
 
 fn model() -> BlockModel<Poisson> {
-    let proportions = Proportions { concentration: 1.0 };
+    let proportions = Proportions::new(1.0);
     BlockModel { likelihood: Poisson::new(1.0 / 3.0, 1e-3), proportions }
 }
 

@@ -1,7 +1,6 @@
 //! Seeded property tests of the search against a dense reference that shares no code with it.
 
-mod deltas;
-mod enumeration;
+mod corrected;
 mod levels;
 mod reference;
 mod starts;
@@ -14,23 +13,21 @@ use rand_distr::{Distribution, Poisson as PoissonCounts};
 use crate::graph::memberships::Memberships;
 use crate::graph::partition::Partition;
 use crate::random::{Random, seeded};
-use reference::{Dense, Prior};
+pub(super) use reference::{Dense, Prior};
 
 /// Runs a generic check on the product's model of each of `cases` random small graphs.
 macro_rules! for_each_case {
     ($cases:expr, $vertices:expr, $check:ident) => {
         for seed in 0..$cases {
             let (dense, mut random) = super::random_case(seed, $vertices);
-            let proportions =
-                $crate::model::proportions::Proportions { concentration: dense.concentration };
             match dense.prior {
                 super::Prior::Gamma(shape, rate) => {
                     let likelihood = $crate::model::poisson::Poisson::new(shape, rate);
-                    $check(&BlockModel { likelihood, proportions }, &dense, &mut random);
+                    $check(&BlockModel::new(likelihood, dense.concentration), &dense, &mut random);
                 }
                 super::Prior::Beta(alpha, beta) => {
                     let likelihood = $crate::model::bernoulli::Bernoulli::new(alpha, beta);
-                    $check(&BlockModel { likelihood, proportions }, &dense, &mut random);
+                    $check(&BlockModel::new(likelihood, dense.concentration), &dense, &mut random);
                 }
             }
         }
@@ -39,7 +36,7 @@ macro_rules! for_each_case {
 use for_each_case;
 
 /// Successive seeds cycle through both likelihoods, both kinds of graph, and two sets of priors.
-fn random_case(seed: u64, vertices: std::ops::RangeInclusive<usize>) -> (Dense, Random) {
+pub(super) fn random_case(seed: u64, vertices: std::ops::RangeInclusive<usize>) -> (Dense, Random) {
     let mut random = seeded(seed);
     let (bernoulli, directed, usual) = (seed & 1 == 1, seed & 2 == 0, seed & 4 == 0);
     let (prior, concentration) = match (bernoulli, usual) {
@@ -61,12 +58,12 @@ fn random_case(seed: u64, vertices: std::ops::RangeInclusive<usize>) -> (Dense, 
     (Dense { weights, directed, prior, concentration }, random)
 }
 
-fn random_partition(vertices: usize, random: &mut Random) -> Partition {
+pub(super) fn random_partition(vertices: usize, random: &mut Random) -> Partition {
     let clusters = random.random_range(1..=6);
     Partition::new((0..vertices).map(|_| random.random_range(0..clusters)).collect())
 }
 
-fn matrix(memberships: &Memberships) -> Vec<Vec<f64>> {
+pub(super) fn matrix(memberships: &Memberships) -> Vec<Vec<f64>> {
     let mut q = vec![vec![0.0; memberships.clusters]; memberships.rows.len()];
     for (dense, row) in q.iter_mut().zip(&memberships.rows) {
         row.iter().for_each(|share| dense[share.cluster] = share.probability);
@@ -76,7 +73,7 @@ fn matrix(memberships: &Memberships) -> Vec<Vec<f64>> {
 
 /// Equal up to the rounding of sums as large as `scale`.
 #[track_caller]
-fn assert_close(found: f64, expected: f64, scale: f64) {
+pub(super) fn assert_close(found: f64, expected: f64, scale: f64) {
     let tolerance = 1e-9 + 1e-12 * scale.abs();
     assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
 }

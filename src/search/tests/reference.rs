@@ -53,6 +53,19 @@ impl Dense {
         self.energy(&labels.iter().map(row).collect::<Vec<_>>())
     }
 
+    /// As [`Dense::hard_energy`], but for the prior rate in the exposure between two clusters.
+    pub fn factored_energy(&self, labels: &[u32]) -> f64 {
+        let Prior::Gamma(a, b) = self.prior else { panic!("only counts factor") };
+        let clusters = *labels.iter().max().unwrap() + 1;
+        let row = |&label: &u32| (0..clusters).map(|k| f64::from(k == label)).collect();
+        let blocks = self.blocks(&labels.iter().map(row).collect::<Vec<_>>());
+        let left_out = pairs(clusters as usize, self.directed)
+            .map(|(k, l)| blocks[k][l])
+            .filter(|&(_, pairs)| pairs > 0.0)
+            .map(|(count, pairs)| (a + count) * (b / pairs).ln_1p());
+        self.hard_energy(labels) - left_out.sum::<f64>()
+    }
+
     /// The expected count and pairs of each block; above the diagonal only if undirected.
     pub fn blocks(&self, q: &[Vec<f64>]) -> Vec<Vec<(f64, f64)>> {
         let clusters = q[0].len();

@@ -5,8 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Dense, assert_close, for_each_case, matrix, random_partition};
 use crate::graph::memberships::Memberships;
+use crate::graph::partition::Partition;
+use crate::model::pairwise::Pairwise;
 use crate::model::{BlockModel, Likelihood};
 use crate::random::Random;
+use crate::search::auto::Search;
+use crate::search::trace::Trace;
 use crate::search::vbem::Posterior;
 
 #[test]
@@ -57,4 +61,60 @@ fn at_the_end_no_shift_of_probability_helps() {
     }
     for_each_case!(48, 10..=16, check);
     assert!(SOFT_ROWS.load(Relaxed) > 50);
+}
+
+#[test]
+fn the_free_energy_bounds_the_exact_evidence() {
+    fn check<L: Likelihood>(model: &BlockModel<L>, dense: &Dense, random: &mut Random) {
+        let (graph, vertices) = (dense.graph(), dense.vertices() as u32);
+        for clusters in 1..=3_usize {
+            // Every labelling counts here, also those that leave a cluster empty.
+            let energy = |code: usize| {
+                let label = |vertex| code / clusters.pow(vertex) % clusters;
+                let row = |vertex| (0..clusters).map(|k| f64::from(k == label(vertex))).collect();
+                dense.energy(&(0..vertices).map(row).collect::<Vec<_>>())
+            };
+            let energies: Vec<f64> = (0..clusters.pow(vertices)).map(energy).collect();
+            let least = energies.iter().copied().fold(f64::MAX, f64::min);
+            let exact =
+                least - energies.iter().map(|energy| (least - energy).exp()).sum::<f64>().ln();
+
+            let objective = &Pairwise::new(model, &graph);
+            let found = Search { objective, graph: &graph, allowed: clusters..=clusters }.run(
+                &Partition::one_cluster(vertices as usize),
+                1.0,
+                random,
+                &mut Trace::default(),
+            );
+            let start = Memberships::certain(&found);
+            let (posterior, _) =
+                Posterior::new(model, &graph, start).soften(model, &graph, &mut Trace::default());
+            if clusters == 1 {
+                assert_close(posterior.free_energy, exact, dense.scale());
+            } else {
+                assert!(posterior.free_energy > exact, "{} < {exact}", posterior.free_energy);
+            }
+        }
+    }
+    for_each_case!(48, 3..=7, check);
+}
+
+#[test]
+fn the_shortened_iterations_keep_the_totals_true_and_lose_nothing() {
+    fn check<L: Likelihood>(model: &BlockModel<L>, dense: &Dense, random: &mut Random) {
+        let graph = dense.graph();
+        let start = random_partition(dense.vertices(), random);
+        let (mut trace, hard) = (Trace::default(), Memberships::certain(&start));
+        let hard = Posterior::new(model, &graph, hard);
+        let hastened = hard.clone().iterate(model, &graph).hasten(model, &graph, 1e-4, &mut 0);
+        let expected = dense.energy(&matrix(&hastened.memberships));
+        assert_close(hastened.free_energy, expected, dense.scale());
+
+        let (soft, converged) = hard.soften(model, &graph, &mut trace);
+        assert!(converged && soft.free_energy <= dense.hard_energy(start.labels()) + 1e-6);
+        assert!(trace.0.is_sorted_by(|a, b| a.free_energy + 1e-6 >= b.free_energy));
+        assert_eq!(soft.memberships.likeliest().clusters(), start.clusters());
+        assert!(soft.memberships.rows.iter().flatten().all(|share| share.probability >= 1e-6));
+    }
+    for_each_case!(96, 2..=24, check);
 }

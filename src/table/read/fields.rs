@@ -11,7 +11,8 @@ use arrow::array::{
     PrimitiveArray, StringArray, TimestampMicrosecondArray,
 };
 use arrow::buffer::{BooleanBuffer, NullBuffer, OffsetBuffer};
-use wide::u8x16;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, u8x64};
 
 use crate::table::bad_rows::{Place, Places};
 use crate::table::column::parse_number;
@@ -39,9 +40,9 @@ pub(crate) struct Fields<'a> {
 /// A bit for each byte that equals `wanted`.
 #[inline]
 fn mask(block: &[u8; BLOCK], wanted: u8) -> u64 {
-    let lanes = block.as_chunks().0.iter().rev();
-    lanes.fold(0, |mask, &lane| {
-        mask << 16 | u64::from(u8x16::from_array(lane).simd_eq(u8x16::splat(wanted)).to_bitmask())
+    // The narrowest registers serve well enough, and need no test of the processor for each block.
+    dispatch!(Level::baseline(), simd => {
+        u8x64::load_array_ref(simd, block).simd_eq(wanted).to_bitmask()
     })
 }
 

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use crate::graph::Graph;
 use crate::graph::partition::Partition;
+use crate::model::pairwise::Pairwise;
 use crate::model::{BlockModel, Likelihood};
 use crate::search::blocks::Blocks;
 use crate::search::tally::Tally;
@@ -55,10 +56,10 @@ pub(in crate::search) fn optimal<L: Likelihood>(
     let candidates = widest_gaps(&order, GAPS_TRIED * (parts - 1));
     let mut cuts: Vec<usize> = Vec::new();
     let mut current = partition.labels().to_vec();
-    let mut tally = Tally::default();
+    let (objective, mut tally) = (Pairwise::new(model, graph), Tally::default());
     for new in partition.clusters()..partition.clusters() + parts - 1 {
-        let mut before = Blocks::new(model, graph, &Partition::new(current.clone()));
-        before.vacant_slot();
+        let mut before = Blocks::new(&objective, graph, &current);
+        before.vacant_slot(0);
         // Each part in turn hands its vertices to the new cluster, busiest first.
         let (mut best, mut end) = ((f64::INFINITY, 0..0), order.len());
         for &start in cuts.iter().rev().chain(&[0]) {

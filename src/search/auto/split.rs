@@ -3,10 +3,10 @@
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::Random;
 use super::state::State;
-use crate::graph::Graph;
-use crate::model::Likelihood;
+use crate::graph::{Graph, Link};
+use crate::model::objective::Objective;
+use crate::random::Random;
 
 const POWER_ITERATIONS: usize = 8;
 const MOST_SWEEPS: usize = 6;
@@ -64,56 +64,89 @@ fn principal_axis(graph: &Graph, members: &[u32], random: &mut Random) -> Vec<f6
     }
     // Damping by the mean strength keeps the axis from settling on a few quiet vertices.
     let damping = total / members.len() as f64;
-    let links = |vertex: u32| {
-        graph.links(vertex as usize).map(|link| (link.vertex as usize, f64::from(link.weight)))
-    };
-    // For each neighbour: the weight that reaches it, and the mean place that it comes from.
-    let mut reached = vec![damping; graph.vertex_count()];
-    members
-        .iter()
-        .flat_map(|&vertex| links(vertex))
-        .for_each(|(neighbour, weight)| reached[neighbour] += weight);
-    let mut pulls = vec![0.0; graph.vertex_count()];
+    let neighbourhood = Neighbourhood::new(graph, members);
+    let mut reached = vec![damping as f32; neighbourhood.size];
+    neighbourhood.links.iter().for_each(|link| reached[link.vertex as usize] += link.weight as f32);
+    // For each neighbour, the mean place that its weight comes from.
+    let mut pulls = vec![0.0_f32; neighbourhood.size];
     for _ in 0..POWER_ITERATIONS {
         let mean = places.iter().zip(&strengths).map(|(x, s)| x * s).sum::<f64>() / total;
         let spread = places.iter().map(|x| (x - mean).abs()).fold(f64::MIN_POSITIVE, f64::max);
         pulls.fill(0.0);
-        for (&vertex, place) in members.iter().zip(&places) {
-            let place = (place - mean) / spread;
-            links(vertex).for_each(|(neighbour, weight)| pulls[neighbour] += weight * place);
+        for (links, place) in neighbourhood.rows().zip(&places) {
+            let place = ((place - mean) / spread) as f32;
+            links.iter().for_each(|link| pulls[link.vertex as usize] += link.weight as f32 * place);
         }
         pulls.iter_mut().zip(&reached).for_each(|(pull, weight)| *pull /= weight);
-        for ((&vertex, place), strength) in members.iter().zip(&mut places).zip(&strengths) {
-            let pull = |(neighbour, weight): (usize, f64)| weight * pulls[neighbour];
-            *place = links(vertex).map(pull).sum::<f64>() / (strength + damping);
+        for ((links, place), strength) in neighbourhood.rows().zip(&mut places).zip(&strengths) {
+            let pull = |link: &Link| link.weight as f32 * pulls[link.vertex as usize];
+            *place = f64::from(links.iter().map(pull).sum::<f32>()) / (strength + damping);
         }
     }
     places
 }
 
-impl<L: Likelihood> State<'_, L> {
+/// The links of some vertices side by side, their far ends numbered as they first appear. Those
+/// that many of them share come early and close together, which the cache likes.
+struct Neighbourhood {
+    links: Vec<Link>,
+    ends: Vec<usize>,
+    size: usize,
+}
+
+impl Neighbourhood {
+    fn new(graph: &Graph, members: &[u32]) -> Self {
+        let (mut numbers, mut size) = (vec![0; graph.vertex_count()], 0);
+        let (mut links, mut ends) = (Vec::new(), vec![0]);
+        for member in graph.fetching(members) {
+            for side in graph.sides() {
+                links.extend(side.links(member as usize).iter().map(|link| {
+                    let number = &mut numbers[link.vertex as usize];
+                    size += u32::from(*number == 0);
+                    *number = if *number == 0 { size } else { *number };
+                    Link { vertex: *number - 1, ..*link }
+                }));
+            }
+            ends.push(links.len());
+        }
+        Self { links, ends, size: size as usize }
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &[Link]> {
+        self.ends.array_windows().map(|&[start, end]| &self.links[start..end])
+    }
+}
+
+impl<O: Objective> State<'_, O> {
     pub fn splittable(&self) -> Vec<usize> {
-        self.blocks.occupied().filter(|&slot| self.blocks.sizes[slot] > 1).collect()
+        self.blocks.occupied().filter(|&slot| self.blocks.size(slot) > 1).collect()
     }
 
     pub fn split_somehow(&mut self, slot: usize, random: &mut Random) {
         self.split(slot, Cut::ALL[random.random_range(0..Cut::ALL.len())], random);
     }
 
-    /// Splits a cluster of two or more vertices, for better or worse.
-    pub fn split(&mut self, slot: usize, cut: Cut, random: &mut Random) {
-        let mut members = self.members(slot);
+    /// Splits a cluster of two or more vertices, for better or worse, and returns the new slot.
+    pub fn split(&mut self, slot: usize, cut: Cut, random: &mut Random) -> usize {
+        let mut members = self.slots.members(slot).to_vec();
+        members.sort_unstable();
+        if cut == Cut::Spectral {
+            let links: usize =
+                members.iter().map(|&vertex| self.graph.degree(vertex as usize)).sum();
+            self.work += (links + self.graph.vertex_count() / 32) as u64;
+        }
         let chosen = cut.choose(self.graph, &mut members, random);
-        let new_slot = self.vacant_slot();
-        let before = self.blocks.energy();
-        self.move_group(&chosen, slot, new_slot);
-        let mut excess = self.blocks.energy() - before;
+        let new_slot = self.vacant_slot(0);
+        let before = self.energy;
+        self.move_group(&chosen, new_slot);
+        let mut excess = self.energy - before;
         for sweep in 0..MOST_SWEEPS {
-            let gain = -self.sweep_between(&mut members, (slot, new_slot), random);
+            let gain = self.sweep_between(&mut members, (slot, new_slot), random);
             excess -= gain;
             if gain == 0.0 || (sweep > 0 && gain < NEGLIGIBLE * excess.abs()) {
                 break;
             }
         }
+        new_slot
     }
 }

@@ -1,0 +1,42 @@
+//! Fitting the degree-corrected model, whose result is a hard partition.
+
+use super::plan::Plan;
+use super::restart::{Earlier, Found, Scores, Task};
+use crate::graph::Graph;
+use crate::graph::memberships::{BlockTotals, Memberships};
+use crate::model::corrected::DegreeCorrected;
+use crate::random::Random;
+use crate::search::auto::Search;
+use crate::search::description_length;
+use crate::search::trace::Trace;
+
+pub(super) struct Corrected<'a> {
+    pub model: DegreeCorrected,
+    pub graph: &'a Graph,
+    pub plan: &'a Plan,
+    pub earlier: Option<&'a Earlier>,
+}
+
+impl Task for Corrected<'_> {
+    fn graph(&self) -> &Graph {
+        self.graph
+    }
+
+    fn search(&self, random: &mut Random, trace: &mut Trace) -> Found {
+        let Self { ref model, graph, plan, earlier } = *self;
+        let search = Search { objective: model, graph, allowed: plan.clusters.clone() };
+        let start = Earlier::start(earlier, graph);
+        trace.reached("start", description_length(model, graph, &start), start.clusters());
+        let partition = search.run(&start, plan.effort, random, trace);
+        Found { memberships: search.conditionals(&partition), irrelevant: None, converged: true }
+    }
+
+    fn score(&self, memberships: &Memberships) -> Scores {
+        let partition = memberships.likeliest();
+        let (totals, length) = rayon::join(
+            || BlockTotals::new(self.graph, &Memberships::certain(&partition)),
+            || description_length(&self.model, self.graph, &partition),
+        );
+        Scores { totals, free_energy: length, icl: length }
+    }
+}

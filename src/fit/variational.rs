@@ -1,0 +1,144 @@
+//! Fitting the models whose result is a variational posterior, by whichever method.
+
+use super::plan::Plan;
+use super::restart::{Earlier, Found, Scores, Task};
+use super::settings::{Method, Model};
+use crate::graph::Graph;
+use crate::graph::memberships::{BlockTotals, Memberships};
+use crate::graph::partition::Partition;
+use crate::model::factored::Factored;
+use crate::model::pairwise::Pairwise;
+use crate::model::{BlockModel, Likelihood};
+use crate::random::Random;
+use crate::search::auto::Search;
+use crate::search::hard_energy;
+use crate::search::papers::batch;
+use crate::search::papers::blockloading::{Blockloading, Variant};
+use crate::search::relevance::{self, Rule};
+use crate::search::trace::Trace;
+use crate::search::vbem::Posterior;
+
+pub(super) struct Variational<'a, L> {
+    pub model: &'a BlockModel<L>,
+    /// The quicker form of the model, where it has one.
+    pub factored: Option<Factored<'a>>,
+    /// The sum of ln A_ij!, which turns a hard free energy into the exact ICL.
+    pub ln_factorials: f64,
+    pub graph: &'a Graph,
+    pub plan: &'a Plan,
+    pub earlier: Option<&'a Earlier>,
+}
+
+impl<L: Likelihood> Task for Variational<'_, L> {
+    fn graph(&self) -> &Graph {
+        self.graph
+    }
+
+    fn search(&self, random: &mut Random, trace: &mut Trace) -> Found {
+        match self.plan.method {
+            Method::Auto => self.auto(random, trace),
+            Method::Vbem => self.batch(random, trace),
+            _ => self.blockloading(random, trace),
+        }
+    }
+
+    fn score(&self, memberships: &Memberships) -> Scores {
+        let (totals, hard_energy) = rayon::join(
+            || BlockTotals::new(self.graph, memberships),
+            || hard_energy(self.model, self.graph, &memberships.likeliest()),
+        );
+        let free_energy = self.model.free_energy(&totals, memberships);
+        Scores { totals, free_energy, icl: hard_energy + self.ln_factorials }
+    }
+}
+
+impl<L: Likelihood> Variational<'_, L> {
+    fn search_hard(&self, start: &Partition, random: &mut Random, trace: &mut Trace) -> Partition {
+        let Self { model, graph, plan, .. } = *self;
+        trace.reached("start", hard_energy(model, graph, start), start.clusters());
+        let (objective, allowed) = (&Pairwise::new(model, graph), plan.clusters.clone());
+        let exact = Search { objective, graph, allowed: allowed.clone() };
+        let Some(objective) = &self.factored else {
+            return exact.run(start, plan.effort, random, trace);
+        };
+        let found = Search { objective, graph, allowed }.run(start, plan.effort, random, trace);
+        if objective.is_rough(graph) { exact.finish(&found, random) } else { found }
+    }
+
+    fn auto(&self, random: &mut Random, trace: &mut Trace) -> Found {
+        let Self { model, graph, plan, earlier, .. } = *self;
+        let mut partition = self.search_hard(&Earlier::start(earlier, graph), random, trace);
+        let has_relevance = plan.model == Model::Sbmiv;
+        if has_relevance {
+            let least = *plan.clusters.start();
+            partition = relevance::merge_noise(&model.likelihood, graph, &partition, least);
+        }
+        let start = Posterior::new(model, graph, Memberships::certain(&partition));
+        let (Posterior { memberships, totals, .. }, converged) = start.soften(model, graph, trace);
+        let by_rule =
+            || relevance::irrelevant_cluster(&model.likelihood, graph, &memberships, &totals);
+        Found { irrelevant: has_relevance.then(by_rule).flatten(), memberships, converged }
+    }
+
+    fn batch(&self, random: &mut Random, trace: &mut Trace) -> Found {
+        let Self { model, graph, plan, earlier, .. } = *self;
+        let (posterior, converged) = match earlier {
+            Some(earlier) => batch::from(model, graph, &earlier.partition, trace),
+            None => batch::best_in_range(
+                model,
+                graph,
+                plan.clusters.clone(),
+                &plan.options,
+                random,
+                trace,
+            ),
+        };
+        Found { memberships: posterior.memberships, irrelevant: None, converged }
+    }
+
+    fn blockloading(&self, random: &mut Random, trace: &mut Trace) -> Found {
+        let Self { model, graph, plan, earlier, .. } = *self;
+        let variant = match plan.method {
+            Method::FilteringBayes => Variant::Bayesian,
+            Method::Embedded => Variant::Embedded,
+            _ => Variant::Plain,
+        };
+        let partition = Earlier::start(earlier, graph);
+        // Like the paper's proxy: the relevance expansions then decide how much of it is noise.
+        let quietest = || partition.quietest(graph);
+        let has_relevance = plan.model == Model::Sbmiv;
+        let has_noise = has_relevance && partition.clusters() > 1;
+        let noise =
+            earlier.filter(|_| has_noise).and_then(|earlier| earlier.irrelevant.or_else(quietest));
+        let start = (Memberships::certain(&partition), noise);
+        let mut search = Blockloading::new(
+            model,
+            graph,
+            start,
+            plan.clusters.clone(),
+            (plan.options, variant),
+            random,
+            trace,
+        );
+        match plan.method {
+            Method::Blockloading => search.run(),
+            Method::Successive => {
+                search.filter_successively();
+                search.release_false_noise();
+            }
+            _ => search.filter(),
+        }
+        let (memberships, noise) = search.finish();
+        // Where the relevance steps have found no noise, it may be among the clusters all the same.
+        let irrelevant = match noise {
+            Some(noise) => Some((noise, Rule::Filtered)),
+            None if has_relevance => {
+                let totals = BlockTotals::new(graph, &memberships);
+                relevance::irrelevant_cluster(&model.likelihood, graph, &memberships, &totals)
+            }
+            None => None,
+        };
+        // These searches have no limit on their steps: they end when no step improves.
+        Found { memberships, irrelevant, converged: true }
+    }
+}
