@@ -1,0 +1,162 @@
+//! Running commands in a scratch folder, and reporting what they cost.
+
+use std::fmt::Display;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::Instant;
+
+use serde_json::Value;
+use tempfile::TempDir;
+use wait4::Wait4;
+
+use crate::real_data::real_data;
+use crate::rows::Rows;
+
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Cost {
+    pub seconds: f64,
+    /// The peaks of all the processes, added up.
+    pub megabytes: f64,
+}
+
+impl Cost {
+    /// The median time and the most memory.
+    pub fn typical(mut costs: Vec<Self>) -> Self {
+        costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        let megabytes = costs.iter().map(|cost| cost.megabytes).fold(0.0, f64::max);
+        Self { seconds: costs[costs.len() / 2].seconds, megabytes }
+    }
+}
+
+/// Waits for a process, and returns its peak memory in megabytes.
+fn finish(child: Child, what: &str) -> Result<f64> {
+    let used = child.wait4()?;
+    if used.status.success() {
+        Ok(used.rusage.maxrss as f64 / 1e6)
+    } else {
+        Err(format!("`{what}` failed").into())
+    }
+}
+
+/// A script in `benches/peers`, with a Python that can run it.
+pub struct Peer {
+    python: String,
+    script: PathBuf,
+}
+
+impl Peer {
+    /// Says so if the module is not installed.
+    pub fn find(module: &str) -> Option<Self> {
+        let chosen = std::env::var("QUAKEBLOCK_PYTHON").ok();
+        let mut pythons =
+            chosen.into_iter().chain(["python3", "/usr/bin/python3"].map(String::from));
+        let has_module = |python: &String| {
+            let import = Command::new(python).args(["-c", &format!("import {module}")]).output();
+            import.is_ok_and(|output| output.status.success())
+        };
+        let Some(python) = pythons.find(has_module) else {
+            println!("  skipped: neither $QUAKEBLOCK_PYTHON nor python3 has {module}");
+            return None;
+        };
+        let project = Path::new(env!("CARGO_MANIFEST_DIR"));
+        Some(Self { python, script: project.join(format!("benches/peers/{module}_peer.py")) })
+    }
+}
+
+pub struct Bench {
+    folder: TempDir,
+    /// The targets that were not met.
+    pub misses: Vec<String>,
+}
+
+impl Bench {
+    pub fn new() -> Result<Self> {
+        let bench = Self { folder: tempfile::tempdir()?, misses: Vec::new() };
+        let pipelines = Path::new(env!("CARGO_MANIFEST_DIR")).join("pipelines");
+        std::os::unix::fs::symlink(pipelines, bench.path("pipelines"))?;
+        Ok(bench)
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Makes the real data the folder `data`, and says whether there are any.
+    pub fn has_data(&self) -> Result<bool> {
+        let Some(data) = real_data("this part") else { return Ok(false) };
+        std::os::unix::fs::symlink(data, self.path("data"))?;
+        Ok(true)
+    }
+
+    /// The yearly files of the Southern California catalogue, as arguments.
+    pub fn yearly_files(&self) -> Result<String> {
+        let name = |entry: std::io::Result<std::fs::DirEntry>| {
+            Ok(format!("data/socal-2014/{}", entry?.file_name().display()))
+        };
+        let files = std::fs::read_dir(self.path("data/socal-2014"))?.map(name);
+        let mut files = files.collect::<Result<Vec<String>>>()?;
+        files.sort();
+        Ok(files.join(" "))
+    }
+
+    /// Runs quakeblock on two threads, start-up and all. Stages are parted by ` | `.
+    pub fn run(&self, stages: &str) -> Result<Cost> {
+        let (started, mut children) = (Instant::now(), Vec::<Child>::new());
+        for stage in stages.split(" | ") {
+            let upstream = children.last_mut().and_then(|child| child.stdout.take());
+            let mut command = Command::new(env!("CARGO_BIN_EXE_quakeblock"));
+            command.args(stage.split(' ')).args(["--quiet", "--threads", "2"]);
+            command.stdin(upstream.map_or_else(Stdio::null, Stdio::from)).stdout(Stdio::piped());
+            children.push(command.current_dir(&self.folder).spawn()?);
+        }
+        if let Some(mut output) = children.last_mut().and_then(|child| child.stdout.take()) {
+            std::io::copy(&mut output, &mut std::io::sink())?;
+        }
+        let peaks = children.into_iter().map(|child| finish(child, stages));
+        let megabytes = peaks.sum::<Result<f64>>()?;
+        Ok(Cost { seconds: started.elapsed().as_secs_f64(), megabytes })
+    }
+
+    pub fn run_often(&self, repeats: usize, stages: &str) -> Result<Cost> {
+        Ok(Cost::typical((0..repeats).map(|_| self.run(stages)).collect::<Result<_>>()?))
+    }
+
+    /// The peer's figures, and its cost by its own clock, which leaves out start-up and loading.
+    pub fn run_peer(&self, peer: &Peer, arguments: &str) -> Result<(Value, Cost)> {
+        let mut command = Command::new(&peer.python);
+        command.arg(&peer.script).args(arguments.split(' ')).env("OMP_NUM_THREADS", "2");
+        let mut child = command.current_dir(&self.folder).stdout(Stdio::piped()).spawn()?;
+        let mut printed = String::new();
+        child.stdout.take().ok_or("no output")?.read_to_string(&mut printed)?;
+        let megabytes = finish(child, arguments)?;
+        let figures: Value = serde_json::from_str(&printed)?;
+        let seconds = figures["seconds"].as_f64().unwrap_or(f64::NAN);
+        Ok((figures, Cost { seconds, megabytes }))
+    }
+
+    pub fn table(&self, name: &str) -> Rows {
+        Rows::parquet(&self.path(name))
+    }
+
+    /// The NMI of every two of these fits or tables, least first.
+    pub fn nmi(&self, partitions: &[String]) -> Result<Vec<f64>> {
+        self.run(&format!("compare {} -o nmi.parquet", partitions.join(" ")))?;
+        let mut scores: Vec<f64> = self.table("nmi.parquet").column("nmi");
+        scores.sort_by(f64::total_cmp);
+        Ok(scores)
+    }
+
+    pub fn report(&self, work: &str, cost: Cost, quality: impl Display) {
+        println!("  {work:<58}{:>9.3} s{:>7.0} MB  {quality}", cost.seconds, cost.megabytes);
+    }
+
+    pub fn require(&mut self, is_met: bool, target: impl Display) {
+        if !is_met {
+            println!("  MISSED: {target}");
+            self.misses.push(target.to_string());
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Times quakeblock and its peers in turn: `cargo bench`, or `cargo bench -- PART...`.
+
+mod bench;
+mod budgets;
+mod growth;
+mod peers;
+#[path = "../../tests/cli/support/real_data.rs"]
+mod real_data;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/cli/support/rows.rs"]
+mod rows;
+
+use bench::{Bench, Result};
+
+type Part = fn(&mut Bench) -> Result<()>;
+
+const PARTS: [(&str, Part); 7] = [
+    ("reference", peers::reference_network),
+    ("challenge", peers::graph_challenge),
+    ("challenge-large", peers::large_graph_challenge),
+    ("catalogue", peers::catalogue),
+    ("growth", growth::events_and_edges),
+    ("large", growth::large_graphs),
+    ("budgets", budgets::whole_commands),
+];
+
+fn main() -> Result<()> {
+    let (flags, chosen): (Vec<String>, Vec<String>) =
+        std::env::args().skip(1).partition(|argument| argument.starts_with('-'));
+    // `cargo test --all-targets` runs this too, unoptimised and without the flag.
+    if !flags.iter().any(|flag| flag == "--bench") {
+        return Ok(());
+    }
+    let names = PARTS.map(|(name, _)| name);
+    if let Some(unknown) = chosen.iter().find(|name| !names.contains(&name.as_str())) {
+        return Err(
+            format!("there is no part {unknown}; the parts are {}", names.join(", ")).into()
+        );
+    }
+    let mut misses = Vec::new();
+    for (name, part) in PARTS {
+        if chosen.is_empty() || chosen.iter().any(|chosen| chosen == name) {
+            println!("\n{name}");
+            let mut bench = Bench::new()?;
+            part(&mut bench)?;
+            misses.append(&mut bench.misses);
+        }
+    }
+    if misses.is_empty() { Ok(()) } else { Err(format!("missed: {}", misses.join("; ")).into()) }
+}

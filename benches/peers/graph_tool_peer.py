@@ -1,0 +1,61 @@
+"""Fits or scores a directed edge list with graph-tool, and prints the figures as JSON.
+
+graph_tool_peer.py fit EDGES.csv PARTITION.csv SEED    writes the partition
+graph_tool_peer.py score EDGES.csv PARTITION.csv       reads it
+"""
+
+import csv
+import json
+import sys
+import time
+from typing import Any
+
+import graph_tool
+from graph_tool import inference
+
+
+def read_integers(path: str) -> list[list[int]]:
+    with open(path, newline="") as file:
+        rows = csv.reader(file)
+        next(rows)
+        return [[int(value) for value in row] for row in rows]
+
+
+def read_graph(path: str) -> tuple[Any, Any, list[int]]:
+    """The graph, its weights if any is above 1, and the ids of its vertices."""
+    edges = [edge for edge in read_integers(path) if edge[0] != edge[1]]
+    ids = sorted({vertex for edge in edges for vertex in edge[:2]})
+    places = {vertex: place for place, vertex in enumerate(ids)}
+    graph = graph_tool.Graph(directed=True)
+    graph.add_vertex(len(ids))
+    weights = graph.new_edge_property("int")
+    graph.add_edge_list([(places[s], places[t], w) for s, t, w in edges], eprops=[weights])
+    return graph, weights if any(edge[2] > 1 for edge in edges) else None, ids
+
+
+def fit(edges: str, partition: str, seed: int) -> dict[str, float]:
+    graph, weights, ids = read_graph(edges)
+    graph_tool.seed_rng(seed)
+    started = time.perf_counter()
+    state = inference.minimize_blockmodel_dl(graph, state_args={"eweight": weights})
+    seconds = time.perf_counter() - started
+    with open(partition, "w", newline="") as file:
+        csv.writer(file).writerows([("vertex", "cluster"), *zip(ids, state.b.a, strict=True)])
+    return {"seconds": seconds, "length": state.entropy()}
+
+
+def score(edges: str, partition: str) -> dict[str, float]:
+    graph, weights, ids = read_graph(edges)
+    clusters = {vertex: cluster for vertex, cluster in read_integers(partition)}
+    labels = graph.new_vertex_property("int", vals=[clusters[vertex] for vertex in ids])
+    return {"length": inference.BlockState(graph, b=labels, eweight=weights).entropy()}
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["fit", edges, partition, seed]:
+            print(json.dumps(fit(edges, partition, int(seed))))
+        case ["score", edges, partition]:
+            print(json.dumps(score(edges, partition)))
+        case _:
+            sys.exit(__doc__)
