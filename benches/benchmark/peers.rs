@@ -82,7 +82,7 @@ pub fn reference_network(bench: &mut Bench) -> Result<()> {
         theirs.cost,
         format!("{}; {steadiness}", theirs.describe("length")),
     );
-    for (model, effort) in [("poisson", 1.0), ("poisson", 0.3), ("dc", 1.0), ("dc", 0.1)] {
+    for (model, effort) in [("poisson", 1.0), ("poisson", 0.3), ("dc", 1.0), ("dc", 0.0)] {
         let flags = format!("--model {model} --effort {effort}");
         let mut ours = Series::ours(bench, REFERENCE, &flags, 10)?;
         let (speed, nmi) = (theirs.cost.seconds / ours.cost.seconds, bench.nmi(&ours.partitions)?);

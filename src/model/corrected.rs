@@ -61,6 +61,7 @@ impl DegreeCorrected {
 
 impl Objective for DegreeCorrected {
     const COUNTS_PAIRS: bool = false;
+    const SLOWNESS: f64 = 2.0;
 
     #[inline]
     fn block(&self, count: i64, _pairs: i64) -> f64 {

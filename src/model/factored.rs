@@ -51,6 +51,7 @@ impl<'a> Factored<'a> {
 
 impl Objective for Factored<'_> {
     const COUNTS_PAIRS: bool = false;
+    const SLOWNESS: f64 = 1.0;
 
     #[inline]
     fn block(&self, count: i64, _pairs: i64) -> f64 {

@@ -54,6 +54,10 @@ pub(crate) trait Objective: Sync {
     /// blocks that the vertex has edges in, and is much quicker to score.
     const COUNTS_PAIRS: bool;
 
+    /// Roughly how many times as long it takes to search as the quickest, so that a given effort
+    /// can mean much the same time.
+    const SLOWNESS: f64;
+
     fn block(&self, count: i64, pairs: i64) -> f64;
 
     /// What [`Objective::block`] leaves out of the model's own cost, for speed.

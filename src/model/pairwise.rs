@@ -23,6 +23,7 @@ impl<'a, L> Pairwise<'a, L> {
 
 impl<L: Likelihood> Objective for Pairwise<'_, L> {
     const COUNTS_PAIRS: bool = true;
+    const SLOWNESS: f64 = 1.5;
 
     #[inline]
     fn block(&self, count: i64, pairs: i64) -> f64 {

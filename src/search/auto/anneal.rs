@@ -13,8 +13,8 @@ use crate::model::objective::Objective;
 use crate::random::{self, Random};
 use crate::search::trace::Trace;
 
-/// At an effort of 1.
-const ROUNDS: f64 = 40.0;
+/// At an effort of 1, for the quickest objective.
+const ROUNDS: f64 = 30.0;
 /// A round's shakes take as much work as this many sweeps of the graph...
 const SWEEPS_PER_ROUND: u64 = 12;
 /// ...and at least this much, a few shakes, for each cluster, and for a few even if there are fewer.
@@ -25,7 +25,7 @@ const FEW_CLUSTERS: usize = 6;
 const LONG_ROUND: f64 = 1e6;
 /// The share of shakes that go uphill, at first and at last. Steering the temperature by it suits
 /// graphs of any weight.
-const UPHILL_SHARES: [f64; 2] = [0.25, 0.12];
+const UPHILL_SHARES: [f64; 2] = [0.17, 0.1];
 /// In nats: about what one small cluster costs to describe.
 const FIRST_TEMPERATURE: f64 = 30.0;
 /// How much one shake changes the log of the temperature.
@@ -102,7 +102,7 @@ impl<O: Objective> State<'_, O> {
         let full_work = (SWEEPS_PER_ROUND * self.work_of_a_sweep()).max(least_work) as f64;
         let thrift = (LONG_ROUND / full_work).sqrt().sqrt().min(1.0);
         let (work, rounds) =
-            ((thrift * full_work) as u64, (thrift * effort * ROUNDS).ceil() as usize);
+            ((thrift * full_work) as u64, (thrift * effort * ROUNDS / O::SLOWNESS).ceil() as usize);
         // The energy of many vertices wavers by this much without any real change.
         let notable = PROGRESS.max((self.graph.vertex_count() as f64).sqrt() / 16.0);
         let mut chains = [(); 2].map(|()| Chain {

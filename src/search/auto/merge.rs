@@ -24,12 +24,11 @@ impl<O: Objective> State<'_, O> {
         partners
     }
 
-    /// Moves the smaller of two clusters into the larger, and returns that.
-    pub fn merge(&mut self, a: usize, b: usize) -> usize {
+    /// Moves the smaller of two clusters into the larger.
+    pub fn merge(&mut self, a: usize, b: usize) {
         let (from, to) = if self.blocks.size(a) <= self.blocks.size(b) { (a, b) } else { (b, a) };
         let members = self.slots.members(from).to_vec();
         self.move_group(&members, to);
-        to
     }
 
     /// Makes the merges that lower the free energy, best first, and says whether there were any.

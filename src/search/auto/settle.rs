@@ -9,7 +9,7 @@ use crate::random::Random;
 const VERTICES_PER_MOVE: i64 = 10;
 const MOST_SWEEPS: usize = 6;
 /// A trial is given up once a sweep gains less than this share of what is still needed.
-const HOPELESS: f64 = 0.2;
+const HOPELESS: f64 = 0.05;
 
 impl<O: Objective> State<'_, O> {
     /// The vertices in or next to the clusters that the running trial has changed much, but for

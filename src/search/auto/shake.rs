@@ -11,8 +11,8 @@ use crate::random::Random;
 
 /// A cluster's partner is one of this many that it would merge with best.
 const PARTNERS: usize = 4;
-/// Past this size, a cluster's chance to be shaken falls with the work that takes.
-const SMALL: f32 = 100.0;
+/// Past this size, a cluster's chance to be shaken falls.
+const SMALL: f32 = 20.0;
 /// A cluster more times as large as another is a mere bystander to it.
 const COMPARABLE: i64 = 6;
 
@@ -22,8 +22,6 @@ pub(super) enum Shake {
     /// Make a cluster of a few closely tied vertices.
     Seed,
     Merge,
-    /// Merge with a partner, then split anew.
-    Recut,
     /// Send one vertex to its next best cluster.
     Evict,
     /// Sweep a cluster and a partner at a high temperature.
@@ -32,14 +30,13 @@ pub(super) enum Shake {
 
 impl Shake {
     /// Each with its share of the draws. The cheap ones get more.
-    pub const ALL: [(Self, f64); 9] = [
-        (Self::Split(Cut::Degree), 0.5),
+    pub const ALL: [(Self, f64); 8] = [
+        (Self::Split(Cut::Degree), 0.3),
         (Self::Split(Cut::Spectral), 0.2),
-        (Self::Split(Cut::Random), 0.75),
+        (Self::Split(Cut::Random), 0.4),
         (Self::Split(Cut::Peel), 1.25),
         (Self::Seed, 5.0),
-        (Self::Merge, 1.0),
-        (Self::Recut, 0.3),
+        (Self::Merge, 2.5),
         (Self::Evict, 1.0),
         (Self::Heat, 0.7),
     ];
@@ -62,12 +59,9 @@ impl<O: Objective> State<'_, O> {
                 self.sweep_around(&clump, random);
                 return self.settle_or_hand_over([new, parent], target, random);
             }
-            Shake::Merge | Shake::Recut => {
+            Shake::Merge => {
                 let Some(partner) = self.some_partner(slot, random) else { return false };
-                let merged = self.merge(slot, partner);
-                if matches!(shake, Shake::Recut) {
-                    self.split_somehow(merged, random);
-                }
+                self.merge(slot, partner);
             }
             Shake::Evict => {
                 let Some(&vertex) = self.slots.members(slot).choose(random) else { return false };
@@ -82,12 +76,12 @@ impl<O: Objective> State<'_, O> {
         self.settle_below(target, random)
     }
 
-    /// Small clusters are likelier: they are quicker to shake, and more often stuck.
+    /// Middling clusters are likeliest: tiny ones have few ways to change, and large ones are slow.
     fn some_cluster(&self, random: &mut Random) -> usize {
         let slots: Vec<usize> = self.blocks.occupied().collect();
         let preference = |&slot: &usize| {
             let size = self.blocks.size(slot) as f32;
-            (size.sqrt().sqrt() * (SMALL + size)).recip()
+            size.sqrt() / (SMALL + size)
         };
         slots.choose_weighted(random, preference).map_or(slots[0], |&slot| slot)
     }
