@@ -143,6 +143,46 @@ impl<O: Objective> State<'_, O> {
                 break;
             }
         }
-        chains.iter().for_each(|chain| self.graft(&chain.cold.partition(), random));
+        if rounds > 0 {
+            chains.par_iter_mut().for_each(|chain| chain.cold.polish(work, &mut chain.random));
+            chains.iter().for_each(|chain| self.adopt(&chain.cold, random));
+        }
+    }
+
+    /// Becomes the better of two states, with the better parts of the other.
+    fn adopt(&mut self, other: &Self, random: &mut Random) {
+        let donor = match other.energy < self.energy {
+            true => std::mem::replace(self, other.clone()).partition(),
+            false => other.partition(),
+        };
+        self.graft(&donor, random);
+    }
+
+    /// Cools the vertices that are near to moving slowly, for the last few nats: once, and again
+    /// if `work` allows.
+    fn polish(&mut self, work: u64, random: &mut Random) {
+        const MOST_PASSES: usize = 3;
+        const STEPS: u32 = 30;
+        const WARMEST: f64 = 1.5;
+        /// In nats: a wider margin is hardly ever crossed at that temperature.
+        const REACH: f32 = 12.0;
+        let (mut wavering, end) = (self.vertices(), self.work + work);
+        wavering.retain(|&vertex| self.margins[vertex as usize] < REACH);
+        for _ in 0..MOST_PASSES {
+            let energy = self.energy;
+            self.trial(|state| {
+                for step in (0..STEPS).rev() {
+                    state.sweep(
+                        &mut wavering,
+                        WARMEST * f64::from(step) / f64::from(STEPS),
+                        random,
+                    );
+                }
+                state.energy < energy
+            });
+            if self.work > end {
+                break;
+            }
+        }
     }
 }
