@@ -10,6 +10,8 @@ mod real_data;
 #[path = "../../tests/cli/support/rows.rs"]
 mod rows;
 
+use std::process::Command;
+
 use bench::{Bench, Result};
 
 type Part = fn(&mut Bench) -> Result<()>;
@@ -37,13 +39,20 @@ fn main() -> Result<()> {
             format!("there is no part {unknown}; the parts are {}", names.join(", ")).into()
         );
     }
+    let is_chosen = |name: &str| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name);
+    let parts: Vec<_> = PARTS.into_iter().filter(|(name, _)| is_chosen(name)).collect();
     let mut misses = Vec::new();
-    for (name, part) in PARTS {
-        if chosen.is_empty() || chosen.iter().any(|chosen| chosen == name) {
-            println!("\n{name}");
-            let mut bench = Bench::new()?;
-            part(&mut bench)?;
-            misses.append(&mut bench.misses);
+    if let [(name, part)] = parts[..] {
+        println!("\n{name}");
+        let mut bench = Bench::new()?;
+        part(&mut bench)?;
+        misses = bench.misses;
+    } else {
+        // A child's peak memory starts from its parent's, so each part gets a process of its own.
+        for (name, _) in parts {
+            if !Command::new(std::env::current_exe()?).args(["--bench", name]).status()?.success() {
+                misses.push(name.to_owned());
+            }
         }
     }
     if misses.is_empty() { Ok(()) } else { Err(format!("missed: {}", misses.join("; ")).into()) }

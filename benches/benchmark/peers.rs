@@ -130,12 +130,7 @@ fn planted_blocks(bench: &mut Bench, graphs: &[&str]) -> Result<()> {
             "{speed:.0} times as fast; {length} (ours within {gap:.1}); NMI at least {our_nmi:.4}"
         );
         bench.report(&format!("{graph}: --model dc, 5 seeds"), ours.cost, figures);
-        // Partitions of nearly equal length differ in the third digit by chance.
-        let rounded = |nmi: f64| (nmi * 100.0).round();
-        bench.require(
-            rounded(our_nmi) >= rounded(their_nmi),
-            format!("graph-tool's NMI on {graph}"),
-        );
+        bench.require(our_nmi >= their_nmi, format!("graph-tool's NMI on {graph}"));
         bench.require(speed >= 20.0, format!("20 times graph-tool's speed on {graph}"));
     }
     Ok(())

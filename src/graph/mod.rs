@@ -1,6 +1,7 @@
 //! The sparse graph that block models are fitted to.
 
 pub(crate) mod asymmetry;
+mod fetching;
 pub(crate) mod memberships;
 pub(crate) mod partition;
 
@@ -146,41 +147,6 @@ impl Graph {
                 links.map(move |link| (source, link.vertex as usize, link.weight))
             })
             .filter(|&(source, target, _)| self.is_directed() || source < target)
-    }
-
-    /// Whether the links are too many to stay in the cache.
-    pub(crate) fn is_large(&self) -> bool {
-        self.edge_count() > 1 << 18
-    }
-
-    /// The vertices in turn. In a large graph the links of several are touched ahead of their
-    /// turn, so that they come from memory together and not one wait after another.
-    pub(crate) fn fetching<'a>(&'a self, vertices: &'a [u32]) -> impl Iterator<Item = u32> + 'a {
-        const AT_ONCE: usize = 16;
-        let is_large = self.is_large();
-        vertices.iter().enumerate().map(move |(index, &vertex)| {
-            if is_large && index % AT_ONCE == 0 {
-                self.touch(&vertices[index..vertices.len().min(index + AT_ONCE)]);
-            }
-            vertex
-        })
-    }
-
-    fn touch(&self, vertices: &[u32]) {
-        const LINKS_PER_LINE: usize = 8;
-        let mut sum = 0;
-        for side in &self.sides {
-            for vertex in vertices.iter().map(|&vertex| vertex as usize) {
-                let links = side.links(vertex);
-                let last = links.len().saturating_sub(1);
-                // Longer rows stream in by themselves.
-                for place in [0, LINKS_PER_LINE, 2 * LINKS_PER_LINE, 3 * LINKS_PER_LINE] {
-                    sum ^= links.get(place.min(last)).map_or(0, |link| link.vertex);
-                }
-                sum ^= side.strengths[vertex] as u32;
-            }
-        }
-        std::hint::black_box(sum);
     }
 
     /// Each neighbour once and in order, with the weight to it and from it added up.

@@ -1,6 +1,7 @@
 //! The default search over hard partitions: grow by splitting, then anneal by shaking.
 
 mod anneal;
+mod chain;
 mod doubts;
 mod graft;
 mod groups;
