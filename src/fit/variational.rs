@@ -62,7 +62,7 @@ impl<L: Likelihood> Variational<'_, L> {
             return exact.run(start, plan.effort, random, trace);
         };
         let found = Search { objective, graph, allowed }.run(start, plan.effort, random, trace);
-        if objective.is_rough(graph) { exact.finish(&found, random) } else { found }
+        if objective.is_rough { exact.finish(&found, random) } else { found }
     }
 
     fn auto(&self, random: &mut Random, trace: &mut Trace) -> Found {

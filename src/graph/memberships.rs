@@ -122,7 +122,7 @@ impl BlockTotals {
                     .zip(&outgoing)
                     .for_each(|(count, weight)| *count += share.probability * weight);
             }
-            totals.count_own_pairs(row, -1.0);
+            totals.count_own_pairs(row, 1.0);
         }
         if !graph.is_directed() {
             // Both ends of an inner edge were counted.
@@ -132,12 +132,12 @@ impl BlockTotals {
         totals
     }
 
-    /// Takes a vertex's pair with itself out of the pairs (`sign` -1), or puts it back (1).
+    /// Counts a vertex in (`sign` 1) or out (-1) of `Q^T Q`.
     pub fn count_own_pairs(&mut self, row: &[Share], sign: f64) {
         for (share, other) in
             row.iter().flat_map(|share| row.iter().map(move |other| (share, other)))
         {
-            self.own_pairs[[share.cluster, other.cluster]] -=
+            self.own_pairs[[share.cluster, other.cluster]] +=
                 sign * share.probability * other.probability;
         }
     }

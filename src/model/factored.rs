@@ -24,6 +24,8 @@ pub(crate) struct Factored<'a> {
     ln_gamma_shape: f64,
     ln_count: Ln,
     ln: &'a NLnN,
+    /// Whether some edge is so heavy that a block of it alone would be misjudged by a nat.
+    pub is_rough: bool,
 }
 
 impl<'a> Factored<'a> {
@@ -39,13 +41,8 @@ impl<'a> Factored<'a> {
             ln_gamma_shape: ln_gamma_count.of(0),
             ln_count: Ln::new(shape),
             ln: n_ln_n,
+            is_rough: graph.edges().any(|(.., weight)| f64::from(weight) * rate > 1.0),
         })
-    }
-
-    /// Whether some edge is so heavy that a block of it alone would be misjudged by a nat.
-    pub fn is_rough(&self, graph: &Graph) -> bool {
-        let heaviest = graph.edges().map(|(.., weight)| weight).max().unwrap_or(0);
-        f64::from(heaviest) * self.exact.model.likelihood.rate > 1.0
     }
 }
 

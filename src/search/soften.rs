@@ -5,7 +5,7 @@
 
 use super::field::{Expectations, Field, softmax};
 use super::trace::Trace;
-use super::vbem::{MOST_ITERATIONS, Posterior, TOLERANCE, replace_row};
+use super::vbem::{MOST_ITERATIONS, Posterior, replace_row, tolerance};
 use crate::graph::Graph;
 use crate::graph::memberships::{BlockTotals, Memberships, Share};
 use crate::model::{BlockModel, Likelihood};
@@ -16,29 +16,17 @@ const NEGLIGIBLE: f64 = 1e-3;
 impl Posterior {
     /// Ends by the same test as [`Posterior::converge`], on a full iteration.
     pub fn soften<L: Likelihood>(
-        mut self,
+        self,
         model: &BlockModel<L>,
         graph: &Graph,
         trace: &mut Trace,
     ) -> (Self, bool) {
-        let tolerance = TOLERANCE * graph.vertex_count() as f64;
-        let mut iterations = 0;
-        while iterations < MOST_ITERATIONS {
-            let before = self.free_energy;
-            self = self.iterate(model, graph);
-            iterations += 1;
-            trace.reached("vbem", self.free_energy, self.memberships.clusters);
-            if before - self.free_energy < tolerance {
-                return (self, true);
-            }
+        self.converge_with(model, graph, trace, |posterior, gain, iterations| {
             // The shares that are left out come to matter as the others shift.
-            let enough = tolerance.max((before - self.free_energy) * NEGLIGIBLE);
-            let hastened = self.clone().hasten(model, graph, enough, &mut iterations);
-            if hastened.free_energy < self.free_energy {
-                self = hastened;
-            }
-        }
-        (self, false)
+            let enough = tolerance(graph).max(gain * NEGLIGIBLE);
+            let hastened = posterior.clone().hasten(model, graph, enough, iterations);
+            if hastened.free_energy < posterior.free_energy { hastened } else { posterior }
+        })
     }
 
     /// Iterates over the shares that are there until a step gains less than `enough`. The slow
@@ -100,8 +88,8 @@ fn update_wavering(
         proposal.iter_mut().for_each(|share| share.cluster = row[share.cluster].cluster);
         change.clone_from(row);
         if replace_row(row, &proposal, &by_cluster, &mut led) {
-            totals.count_own_pairs(&change, 1.0);
-            totals.count_own_pairs(row, -1.0);
+            totals.count_own_pairs(&change, -1.0);
+            totals.count_own_pairs(row, 1.0);
             for share in &mut change {
                 let new = row.iter().find(|new| new.cluster == share.cluster);
                 share.probability = new.map_or(0.0, |new| new.probability) - share.probability;

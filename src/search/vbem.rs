@@ -6,9 +6,12 @@ use crate::graph::Graph;
 use crate::graph::memberships::{BlockTotals, Glance, Memberships, Share};
 use crate::model::{BlockModel, Likelihood};
 
-/// In nats for each vertex: an iteration that gains less has converged.
-pub(super) const TOLERANCE: f64 = 1e-6;
 pub(super) const MOST_ITERATIONS: usize = 500;
+
+/// In nats: an iteration that gains less has converged.
+pub(super) fn tolerance(graph: &Graph) -> f64 {
+    1e-6 * graph.vertex_count() as f64
+}
 
 /// Memberships with their totals and free energy.
 #[derive(Debug, Clone)]
@@ -32,19 +35,34 @@ impl Posterior {
 
     /// Iterates, and says whether the free energy settled.
     pub fn converge<L: Likelihood>(
-        mut self,
+        self,
         model: &BlockModel<L>,
         graph: &Graph,
         trace: &mut Trace,
     ) -> (Self, bool) {
-        let tolerance = TOLERANCE * graph.vertex_count() as f64;
-        for _ in 0..MOST_ITERATIONS {
+        self.converge_with(model, graph, trace, |posterior, _, _| posterior)
+    }
+
+    /// Runs `between` after each iteration that has not settled, with that iteration's gain and the
+    /// count of iterations, to which it may add its own.
+    pub(super) fn converge_with<L: Likelihood>(
+        mut self,
+        model: &BlockModel<L>,
+        graph: &Graph,
+        trace: &mut Trace,
+        between: impl Fn(Self, f64, &mut usize) -> Self,
+    ) -> (Self, bool) {
+        let mut iterations = 0;
+        while iterations < MOST_ITERATIONS {
             let before = self.free_energy;
             self = self.iterate(model, graph);
+            iterations += 1;
             trace.reached("vbem", self.free_energy, self.memberships.clusters);
-            if before - self.free_energy < tolerance {
+            let gain = before - self.free_energy;
+            if gain < tolerance(graph) {
                 return (self, true);
             }
+            self = between(self, gain, &mut iterations);
         }
         (self, false)
     }

@@ -64,10 +64,15 @@ impl Cells {
         index
     }
 
-    /// The ids in order, and for each index its id's place among them.
-    pub fn ranks(&self) -> (Vec<i64>, Vec<u32>) {
+    fn sorted_ids(&self) -> Vec<i64> {
         let mut ids: Vec<i64> = self.0.keys().copied().collect();
         ids.sort_unstable();
+        ids
+    }
+
+    /// The ids in order, and for each index its id's place among them.
+    pub fn ranks(&self) -> (Vec<i64>, Vec<u32>) {
+        let ids = self.sorted_ids();
         let ranks =
             self.0.keys().map(|id| ids.partition_point(|other| other < id) as u32).collect();
         (ids, ranks)
@@ -75,7 +80,7 @@ impl Cells {
 
     /// Has centres and outlines if the grid is known.
     pub fn table(&self, lattice: Option<Lattice>) -> RecordBatch {
-        let (ids, _) = self.ranks();
+        let ids = self.sorted_ids();
         let sorted: Vec<&Cell> = ids.iter().map(|id| &self.0[id]).collect();
         let cells = || sorted.iter();
         let summaries = [

@@ -72,16 +72,7 @@ impl<O: Objective> State<'_, O> {
         }
         if rounds > 0 {
             chains.par_iter_mut().for_each(|chain| chain.polish(work));
-            chains.iter().for_each(|chain| self.adopt(&chain.cold, random));
+            chains.iter().for_each(|chain| self.cross(&chain.cold, false, random));
         }
-    }
-
-    /// Becomes the better of two states, with the better parts of the other.
-    fn adopt(&mut self, other: &Self, random: &mut Random) {
-        let donor = match other.energy < self.energy {
-            true => std::mem::replace(self, other.clone()).partition(),
-            false => other.partition(),
-        };
-        self.graft(&donor, random);
     }
 }

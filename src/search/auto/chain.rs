@@ -65,21 +65,13 @@ impl<'a, O: Objective> Chain<'a, O> {
     /// With `afresh`, the cold state gives its parts to a copy of the hot one, not the reverse.
     pub fn harvest(&mut self, afresh: bool) {
         let Self { hot, cold, record, random, .. } = self;
-        let donor = match afresh || hot.energy < cold.energy {
-            true => std::mem::replace(cold, hot.clone()).partition(),
-            false => hot.partition(),
-        };
-        cold.graft(&donor, random);
+        cold.cross(hot, afresh, random);
         if let Some((_, partition)) = record.take().filter(|record| record.0 < cold.energy) {
             cold.reset(&partition);
             cold.descend(1, random);
         }
         // Relaxing loses where the optimum is sharp.
-        let energy = cold.energy;
-        cold.trial(|cold| {
-            cold.relax(&RELAXING, random);
-            cold.energy < energy
-        });
+        cold.keep_if_lower(|cold| cold.relax(&RELAXING, random));
     }
 
     pub fn graft(&mut self, donor: &Partition) {
@@ -98,13 +90,11 @@ impl<'a, O: Objective> Chain<'a, O> {
         let (mut wavering, end) = (cold.vertices(), cold.work + work);
         wavering.retain(|&vertex| cold.margins[vertex as usize] < REACH);
         for _ in 0..MOST_PASSES {
-            let energy = cold.energy;
-            cold.trial(|cold| {
+            cold.keep_if_lower(|cold| {
                 for step in (0..STEPS).rev() {
                     let temperature = WARMEST * f64::from(step) / f64::from(STEPS);
                     cold.sweep(&mut wavering, temperature, random);
                 }
-                cold.energy < energy
             });
             if cold.work > end {
                 break;

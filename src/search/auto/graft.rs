@@ -58,6 +58,16 @@ impl<O: Objective> State<'_, O> {
         }
     }
 
+    /// Becomes the better of two states, or with `yields` the other one regardless, and takes the
+    /// better parts of the one left over.
+    pub fn cross(&mut self, other: &Self, yields: bool, random: &mut Random) {
+        let donor = match yields || other.energy < self.energy {
+            true => std::mem::replace(self, other.clone()).partition(),
+            false => other.partition(),
+        };
+        self.graft(&donor, random);
+    }
+
     /// Whether the two differ by no more than one cluster, and one more in every twenty.
     pub fn is_close_to(&self, other: &Partition) -> bool {
         let differences = self.differences(other);

@@ -256,6 +256,15 @@ impl<'a, O: Objective> State<'a, O> {
         before.filter(|&(vertex, slot)| self.slots.of(vertex) != slot)
     }
 
+    /// Runs `change` as a trial that must lower the energy.
+    pub fn keep_if_lower(&mut self, change: impl FnOnce(&mut Self)) {
+        let energy = self.energy;
+        self.trial(|state| {
+            change(state);
+            state.energy < energy
+        });
+    }
+
     /// Runs `change`, and takes it back unless it returns true. Trials do not nest.
     pub fn trial(&mut self, change: impl FnOnce(&mut Self) -> bool) -> bool {
         let energy = self.energy;
