@@ -12,7 +12,7 @@ pub(crate) const NOT_EXISTING: &str = "not existing";
 
 /// QuakeML's name for each code of the Californian networks and the International Seismological
 /// Centre, and for variant spellings in ComCat, the catalogue of the US Geological Survey.
-const SYNONYMS: [(&[&str], &str); 19] = [
+const SYNONYMS: [(&[&str], &str); 21] = [
     (&["eq", "le", "re", "ts", "lp", "ke", "se", "fe", "de"], EARTHQUAKE),
     (&["qb", "quarry", "quarryblast"], "quarry blast"),
     (&["ex", "kh"], "chemical explosion"),
@@ -27,6 +27,8 @@ const SYNONYMS: [(&[&str], &str); 19] = [
     (&["ls"], "landslide"),
     (&["rs", "rock slide"], "rockslide"),
     (&["mi", "meteor"], "meteorite"),
+    (&["icequake"], "ice quake"),
+    (&["frostquake"], "frost quake"),
     (&["volcanic explosion"], "volcanic eruption"),
     (&["deleted", "rejected"], NOT_EXISTING),
     (&["ot", "other"], "other event"),
@@ -34,8 +36,8 @@ const SYNONYMS: [(&[&str], &str); 19] = [
     (&["induced earthquake", "induced", "ki", "si"], "induced or triggered event"),
 ];
 
-/// The last word of each QuakeML type that is known not to be an earthquake.
-const NON_EARTHQUAKE_LAST_WORDS: [&str; 16] = [
+/// The last word of each type of QuakeML or SeisComP that is known not to be an earthquake.
+const NON_EARTHQUAKE_LAST_WORDS: [&str; 19] = [
     "existing",
     "explosion",
     "blast",
@@ -52,10 +54,45 @@ const NON_EARTHQUAKE_LAST_WORDS: [&str; 16] = [
     "rockslide",
     "meteorite",
     "eruption",
+    "impact",
+    "rockfall",
+    "detonation",
 ];
 /// The types that are no earthquakes but whose last word does not show it.
-const NON_EARTHQUAKE_NAMES: [&str; 5] =
-    ["anthropogenic event", "atmospheric event", "hydroacoustic event", "ice quake", "duplicate"];
+const NON_EARTHQUAKE_NAMES: [&str; 14] = [
+    "anthropogenic event",
+    "atmospheric event",
+    "hydroacoustic event",
+    "ice quake",
+    "frost quake",
+    "calving",
+    "volcanic tremor",
+    "tremor pulse",
+    "pyroclastic flow",
+    "lahar",
+    "rocket",
+    "rocket launch",
+    "artillery strike",
+    "moving aircraft",
+];
+/// SeisComP's types for an event that repeats another or whose place is unreliable. QuakeML has no
+/// such types, so SeisComP's services send all three as `other event`.
+const UNRELIABLE_NAMES: [&str; 4] =
+    ["duplicate", "not locatable", "outside of network interest", "other event"];
+/// The types of QuakeML and SeisComP for an earthquake, natural or induced, and for no type at all.
+const EARTHQUAKE_NAMES: [&str; 11] = [
+    EARTHQUAKE,
+    "induced or triggered event",
+    "rock burst",
+    "reservoir loading",
+    "fluid injection",
+    "fluid extraction",
+    "volcano-tectonic",
+    "volcanic long-period",
+    "volcanic very-long-period",
+    "volcanic hybrid",
+    "not reported",
+];
 
 /// Whether a character is real text: an ASCII letter or digit, or a letter from the Greek block
 /// onwards. Symbols and accented Latin letters are what a corrupt byte may decode to.
@@ -102,10 +139,17 @@ pub(crate) fn is_withdrawn(status: &str) -> bool {
     ["deleted", "rejected"].iter().any(|word| word.eq_ignore_ascii_case(status))
 }
 
-/// Returns false if a standard name is known not to be that of an earthquake.
+/// Returns false if a standard name is known not to be that of a located earthquake.
 pub(crate) fn may_be_earthquake(name: &str) -> bool {
     let last_word = name.rsplit(' ').next().unwrap_or(name);
-    !NON_EARTHQUAKE_LAST_WORDS.contains(&last_word) && !NON_EARTHQUAKE_NAMES.contains(&name)
+    !NON_EARTHQUAKE_LAST_WORDS.contains(&last_word)
+        && !NON_EARTHQUAKE_NAMES.contains(&name)
+        && !UNRELIABLE_NAMES.contains(&name)
+}
+
+/// Whether a standard name is in none of the lists here, so that it may mean anything.
+pub(crate) fn is_unknown(name: &str) -> bool {
+    may_be_earthquake(name) && !EARTHQUAKE_NAMES.contains(&name)
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::histogram::MAGNITUDE_TOLERANCE;
 use super::mc_table::McTable;
 use super::settings::{CompleteSettings, Mc};
-use crate::catalogue::event_type::{may_be_earthquake, standard_name};
+use crate::catalogue::event_type::{is_unknown, may_be_earthquake, standard_name};
 use crate::catalogue::events::Events;
 use crate::error::{Error, Result, check_range};
 use crate::io::time::Time;
@@ -90,6 +90,16 @@ impl Filters {
             true => may_be_earthquake(event_type),
             false => self.types.contains("all") || self.types.contains(event_type),
         }
+    }
+
+    /// Whether a type is kept only because nothing is known of it.
+    pub fn keeps_as_unknown(&self, event_type: &str) -> bool {
+        self.types.is_empty() && event_type != BLANK_TYPE && is_unknown(event_type)
+    }
+
+    /// Whether a further cut follows these filters, at an Mc that is still to be estimated.
+    pub fn awaits_estimate(&self) -> bool {
+        self.needs_magnitude && self.given_mc.is_none() && self.table.is_none()
     }
 
     /// Applies every filter but that of type. Each failure sets a bit and the lowest bit wins,

@@ -1,11 +1,12 @@
-//! Passes batches of events through the filters of `complete`, counts the dropped events by reason,
-//! and explains the failure if no event is left.
+//! Passes batches of events through the filters of `complete`, counts the dropped events by reason
+//! and the kept ones of unknown type, and explains the failure if no event is left.
 
 use std::collections::BTreeSet;
 
 use arrow::array::{BooleanArray, RecordBatch};
 use arrow::buffer::BooleanBuffer;
 use arrow::compute::filter_record_batch;
+use indexmap::IndexMap;
 
 use super::filters::{BLANK_TYPE, Filter, Filters, KEPT, Verdict};
 use super::magnitude_counts::MagnitudeCounts;
@@ -26,6 +27,8 @@ pub(super) struct EventSelector {
     pub record: StageRecord,
     /// The entries of `--types` that no event has had so far.
     unseen_types: BTreeSet<String>,
+    /// How many kept events have each unknown type. Those past the limit are pooled under `None`.
+    unknown_types: IndexMap<Option<String>, u64>,
     /// The furthest filter that a dropped event reached. This field and the next two serve only to
     /// explain an empty result, and are not updated once an event is kept.
     last_filter: Filter,
@@ -40,6 +43,7 @@ impl EventSelector {
             filters,
             magnitudes,
             record,
+            unknown_types: IndexMap::new(),
             last_filter: Filter::Type,
             time_span: (Time(i64::MAX), Time(i64::MIN)),
             max_dropped_magnitude: f64::NEG_INFINITY,
@@ -61,6 +65,7 @@ impl EventSelector {
         }
         let note = |name: &String| format!("no event has the type {}", quoted(name));
         self.record.notes.extend(self.unseen_types.iter().map(note));
+        self.record.notes.extend(self.unknown_types_warning());
         Ok(self.record.absorb(input))
     }
 
@@ -76,15 +81,19 @@ impl EventSelector {
             if !self.unseen_types.is_empty() {
                 self.unseen_types.remove(name);
             }
-            let is_kept = match last_other {
-                _ if name == EARTHQUAKE => keeps_earthquakes,
-                Some((other, is_kept)) if name == other => is_kept,
-                _ => last_other.insert((name, self.filters.keeps_type(name))).1,
+            let decide = || (self.filters.keeps_type(name), self.filters.keeps_as_unknown(name));
+            let (is_kept, is_unknown) = match last_other {
+                _ if name == EARTHQUAKE => (keeps_earthquakes, false),
+                Some((other, decision)) if name == other => decision,
+                _ => last_other.insert((name, decide())).1,
             };
             if !is_kept {
                 *verdict = Filter::Type as Verdict;
                 self.discard_type(name);
                 continue;
+            }
+            if is_unknown && *verdict == KEPT {
+                self.count_unknown_type(name);
             }
             let count = &mut counts[usize::from(*verdict)];
             // The reasons are listed in the order in which they first apply.
@@ -110,6 +119,29 @@ impl EventSelector {
         let rows = &mut self.record.rows;
         let is_named = rows.dropped.len() < MAX_TYPES_NAMED || rows.dropped.contains_key(name);
         rows.discard(1, if is_named { name } else { Filter::Type.reason() });
+    }
+
+    fn count_unknown_type(&mut self, name: &str) {
+        let has_room = self.unknown_types.len() < MAX_TYPES_NAMED;
+        let name = Some(name.to_owned());
+        let is_named = has_room || self.unknown_types.contains_key(&name);
+        *self.unknown_types.entry(name.filter(|_| is_named)).or_default() += 1;
+    }
+
+    fn unknown_types_warning(&self) -> Option<String> {
+        let entry = |(name, count): (&Option<String>, &u64)| {
+            format!("{}: {count}", name.as_deref().map_or("others".to_owned(), quoted))
+        };
+        let counts: Vec<String> = self.unknown_types.iter().map(entry).collect();
+        let when =
+            if self.filters.awaits_estimate() { ", counted before the cut at Mc" } else { "" };
+        (!counts.is_empty()).then(|| {
+            format!(
+                "warning: events of unknown type were kept as earthquakes ({}{when}), so list the \
+                 types to keep in --types",
+                counts.join(", ")
+            )
+        })
     }
 
     fn note_dropped(&mut self, events: &Events, verdicts: &[Verdict]) {

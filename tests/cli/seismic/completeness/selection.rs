@@ -59,3 +59,46 @@ fn bad_settings_are_usage_errors() {
     complete("--mc nan").fails(2, "--mc must lie between");
     complete("--mc high").fails(2, "give a magnitude");
 }
+
+/// Writes a catalogue with one event of each of these types and magnitudes.
+fn typed(events: impl IntoIterator<Item = (impl std::fmt::Display, f64)>) -> Sandbox {
+    let row = |(row, (kind, magnitude))| format!("{}-01-01,1,2,{magnitude},{kind}\n", 1901 + row);
+    let rows: String = events.into_iter().enumerate().map(row).collect();
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", format!("time,latitude,longitude,magnitude,type\n{rows}"));
+    sandbox.run("ingest a.csv -o a.parquet").succeeds();
+    sandbox
+}
+
+#[test]
+fn seiscomps_types_for_other_sources_and_unreliable_places_are_dropped() {
+    let dropped = "not locatable,outside of network interest,duplicate,other,other event,lahar,\
+                   volcanic tremor,tremor pulse,volcanic rockfall,pyroclastic flow,calving,\
+                   frost quake,meteor impact,rocket,rocket launch,rocket impact,artillery strike,\
+                   bomb detonation,moving aircraft,submarine landslide,Frost_Quake";
+    let kept =
+        ["earthquake", "volcano-tectonic", "volcanic hybrid", "rock burst", "not reported", ""];
+    let sandbox = typed(dropped.split(',').chain(kept).map(|kind| (kind, 2.0)));
+    let outcome = sandbox.run("complete a.parquet --to csv").says("not locatable: 1");
+    assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
+    assert_eq!(outcome.csv().texts("event_type"), kept);
+    assert_eq!(sandbox.run("complete a.parquet --types other --to csv").csv().rows.len(), 2);
+}
+
+#[test]
+fn kept_events_of_unknown_type_are_named_and_counted_in_a_warning() {
+    let sandbox =
+        typed([("tir", 2.0), ("eq", 2.0), ("Взрыв", 2.0), ("TIR", 3.0), ("tir", 0.5), ("st", 0.5)]);
+    let warning = "warning: events of unknown type were kept as earthquakes (`tir`: 2, `взрыв`: 1)";
+    sandbox.run("complete a.parquet --mc 1 -o b.parquet").succeeds().says(warning);
+    assert!(sandbox.table("b.parquet").stages()[1]["notes"].to_string().contains(warning));
+    for types in ["all", "earthquake,tir"] {
+        let outcome = sandbox.run(&format!("complete a.parquet --types {types} --to csv"));
+        assert!(!outcome.succeeds().stderr.contains("unknown type"));
+    }
+    let many =
+        typed((0..100).map(|number| (format!("kind {number}"), f64::from(number % 20) / 10.0)));
+    many.run("complete a.parquet --mc maxc --to csv")
+        .succeeds()
+        .says("`kind 15`: 1, others: 84, counted before the cut at Mc");
+}
