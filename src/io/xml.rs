@@ -10,7 +10,7 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 
 use crate::error::{Error, Result, quoted};
 use crate::io::file::input::Input;
-use crate::io::file::text::{TextReader, decode};
+use crate::io::file::text::{TextReader, decode, encoding_named};
 use crate::io::provenance::InputRecord;
 
 /// QuakeML and GraphML nest about eight elements deep.
@@ -41,7 +41,7 @@ fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let head = decode(head);
     let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding)
+    encoding_named(label).map(Encoding::output_encoding)
 }
 
 fn resolved(reference: &BytesRef) -> XmlToken<'static> {
@@ -53,14 +53,27 @@ fn resolved(reference: &BytesRef) -> XmlToken<'static> {
 }
 
 impl XmlTokenizer {
-    pub fn new(mut input: Input) -> Self {
+    /// Bytes that are not in the file's encoding become the replacement character.
+    pub fn new(input: Input) -> Self {
+        Self::with(input, TextReader::without_line_limit)
+    }
+
+    /// Bytes that are not UTF-8 are escaped, as by [`TextReader::escaping`].
+    pub fn escaping(input: Input) -> Self {
+        Self::with(input, |input| TextReader::without_line_limit(input).escaping())
+    }
+
+    fn with(mut input: Input, text: fn(Input) -> TextReader<Input>) -> Self {
         input.encoding = input.encoding.or(declared_encoding(input.head())).or(Some(UTF_8));
         let name = input.name().to_owned();
-        let mut reader =
-            quick_xml::Reader::from_reader(TextReader::without_line_limit(input).take(0));
+        let mut reader = quick_xml::Reader::from_reader(text(input).take(0));
         let config = reader.config_mut();
         (config.expand_empty_elements, config.allow_dangling_amp) = (true, true);
         Self { name, reader, line: 1, depth: 0 }
+    }
+
+    pub fn has_invalid_bytes(&self) -> bool {
+        self.reader.get_ref().get_ref().has_invalid_bytes()
     }
 
     pub fn fail<T>(&self, problem: impl Display) -> Result<T> {

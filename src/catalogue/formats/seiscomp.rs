@@ -178,6 +178,7 @@ impl Catalogue {
         let latest = revisions.filter_map(|text| Some((Time::parse(text).ok()?, text))).max();
         let updated = latest.map_or("", |(_, text)| text);
         let [kind, place] = ["type", "description/text"].map(|path| first(&event.texts, path));
+        fallbacks.count_type(kind);
         Ok([&event.id, time, lat, lon, depth, mag, mag_type, kind, updated, place, mode, status])
     }
 
@@ -216,7 +217,7 @@ fn recognises(kind: FileKind, head: &str) -> bool {
 }
 
 fn open(input: Input, options: &FileOptions) -> Result<OpenedFile> {
-    let (name, mut tokens) = (input.name().to_owned(), XmlTokenizer::new(input));
+    let (name, mut tokens) = (input.name().to_owned(), XmlTokenizer::escaping(input));
     let catalogue = Catalogue::read(&mut tokens)?;
     let fallbacks = FallbackCounts::default();
     let reader = SeisCompReader { tokens, catalogue, events_read: 0, fallbacks };
@@ -236,6 +237,10 @@ impl RecordReader for SeisCompReader {
             Err(cause) => rows.push_unreadable(BadRow { position, cause, text: event.id.clone() }),
         }
         Ok(true)
+    }
+
+    fn has_invalid_bytes(&self) -> bool {
+        self.tokens.has_invalid_bytes()
     }
 
     fn finish(self) -> Result<(InputRecord, Vec<String>)> {

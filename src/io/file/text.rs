@@ -10,6 +10,8 @@ use super::input::{Input, fill};
 /// The limit is far above any table's row, and low enough that a binary file is refused at once.
 const MAX_LINE_BYTES: usize = 1 << 20;
 const CHUNK_BYTES: usize = 1 << 16;
+/// An escaped byte is added to this code point, which lies in the last private use area.
+const FIRST_ESCAPE: u32 = 0x10_FE00;
 /// The byte-order mark as UTF-8 writes it.
 pub(crate) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -19,6 +21,11 @@ pub(crate) struct TextReader<R> {
     encoding: Option<&'static Encoding>,
     /// Without a decoder the bytes pass unchanged, and the caller applies [`decode`] to them.
     decoder: Option<Decoder>,
+    /// Whether bytes that are not UTF-8 are escaped, where no other encoding is named.
+    escapes: bool,
+    /// The bytes at the end of the last chunk, which may be the start of a character.
+    unfinished: Vec<u8>,
+    has_invalid_bytes: bool,
     max_line_bytes: usize,
     chunk: Vec<u8>,
     consumed: usize,
@@ -27,6 +34,33 @@ pub(crate) struct TextReader<R> {
     after_carriage_return: bool,
     /// The bytes seen since the last line feed.
     line_length: usize,
+}
+
+/// Finds an encoding by its web (WHATWG) label, or by a code page name such as `cp932`.
+pub(crate) fn encoding_named(name: &str) -> Option<&'static Encoding> {
+    let label = match name.to_lowercase().as_str() {
+        "cp932" => "shift_jis".to_owned(),
+        "cp936" => "gbk".to_owned(),
+        "cp949" => "euc-kr".to_owned(),
+        "cp950" => "big5".to_owned(),
+        other => other.replace("latin-", "latin").replace("cp874", "windows-874"),
+    };
+    let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    known(&label).or(known(&label.replace('_', "-")))
+}
+
+/// Returns the bytes behind a text of [`TextReader::escaping`], if any of them were escaped.
+pub(crate) fn unescaped(text: &str) -> Option<Vec<u8>> {
+    let escaped = |c: char| u8::try_from(u32::from(c).checked_sub(FIRST_ESCAPE)?).ok();
+    text.chars().find_map(escaped)?;
+    let mut bytes = Vec::with_capacity(text.len());
+    for character in text.chars() {
+        match escaped(character) {
+            Some(byte) => bytes.push(byte),
+            None => bytes.extend(character.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    Some(bytes)
 }
 
 /// Detects UTF-16 by its byte-order mark, or by the zero bytes in its first two characters.
@@ -79,6 +113,11 @@ impl TextReader<Input> {
     pub fn without_line_limit(input: Input) -> Self {
         Self { max_line_bytes: usize::MAX, ..Self::of(input) }
     }
+
+    /// Always gives valid UTF-8, from which [`unescaped`] recovers the bytes that were not.
+    pub fn escaping(self) -> Self {
+        Self { escapes: true, encoding: self.encoding.filter(|&named| named != UTF_8), ..self }
+    }
 }
 
 impl<R: Read> TextReader<R> {
@@ -87,6 +126,9 @@ impl<R: Read> TextReader<R> {
             reader,
             encoding: None,
             decoder: None,
+            escapes: false,
+            unfinished: Vec::new(),
+            has_invalid_bytes: false,
             max_line_bytes: MAX_LINE_BYTES,
             chunk: Vec::new(),
             consumed: 0,
@@ -100,6 +142,11 @@ impl<R: Read> TextReader<R> {
     /// Whether the input lacked its final line feed. This is meaningful only at the end.
     pub fn stopped_mid_line(&self) -> bool {
         self.line_length > 0
+    }
+
+    /// Whether any bytes so far were escaped, or replaced for not being in the named encoding.
+    pub fn has_invalid_bytes(&self) -> bool {
+        self.has_invalid_bytes
     }
 
     /// Appends the next line and returns its length, as `read_until` would but faster.
@@ -134,11 +181,33 @@ impl<R: Read> TextReader<R> {
         if let Some(decoder) = &mut self.decoder {
             // One byte decodes to at most three, and a few may remain from the last chunk.
             let mut text = String::with_capacity(4 * CHUNK_BYTES);
-            let _ = decoder.decode_to_string(&self.chunk, &mut text, self.ended);
+            self.has_invalid_bytes |=
+                decoder.decode_to_string(&self.chunk, &mut text, self.ended).2;
             self.chunk = text.into_bytes();
+        } else if self.escapes {
+            self.escape_invalid_bytes();
         }
         self.unify_line_endings();
         self.measure_lines()
+    }
+
+    fn escape_invalid_bytes(&mut self) {
+        self.chunk.splice(..0, self.unfinished.drain(..));
+        if str::from_utf8(&self.chunk).is_ok() {
+            return;
+        }
+        let (mut text, mut parts) = (String::new(), self.chunk.utf8_chunks().peekable());
+        while let Some(part) = parts.next() {
+            text.push_str(part.valid());
+            if parts.peek().is_none() && !self.ended {
+                self.unfinished.extend(part.invalid());
+            } else {
+                let escape = |&byte| char::from_u32(FIRST_ESCAPE + u32::from(byte));
+                text.extend(part.invalid().iter().filter_map(escape));
+                self.has_invalid_bytes |= !part.invalid().is_empty();
+            }
+        }
+        self.chunk = text.into_bytes();
     }
 
     fn unify_line_endings(&mut self) {
@@ -214,6 +283,21 @@ mod tests {
                         assert!(read_all(bytes.as_slice()).unwrap() == plain);
                     }
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn escaped_bytes_come_back_wherever_a_chunk_ends() {
+        for (ending, is_valid) in [("𝄞é".as_bytes(), true), (b"\xf0\x9d\xe0\xc3\xa9\xff", false)]
+        {
+            for padding in CHUNK_BYTES - 7..=CHUNK_BYTES {
+                let bytes = [&vec![b'x'; padding], ending, b"\n"].concat();
+                let input = Input::from_reader("text", io::Cursor::new(bytes.clone())).unwrap();
+                let (mut reader, mut text) = (TextReader::of(input).escaping(), String::new());
+                reader.read_to_string(&mut text).unwrap();
+                assert_eq!(reader.has_invalid_bytes(), !is_valid);
+                assert!(unescaped(&text).unwrap_or(text.into_bytes()) == bytes);
             }
         }
     }

@@ -106,7 +106,7 @@ fn open(input: Input, options: &FileOptions) -> Result<OpenedFile> {
                 has_third_coordinate |= feature.outside[3].is_some();
                 properties.extend(feature.properties.into_keys());
             }
-            Err(cause) => drop(unreadable(&name, &item, &cause)?),
+            Err(cause) => drop(unreadable(&items, &item, &cause)?),
         }
         if properties.len() > MAX_PROPERTIES {
             let limit = format!("the limit of {MAX_PROPERTIES} properties");
@@ -115,7 +115,8 @@ fn open(input: Input, options: &FileOptions) -> Result<OpenedFile> {
         bytes += item.text.len();
         read_ahead.push_back(item);
     }
-    if properties.is_empty() {
+    let has_own_header = !properties.is_empty();
+    if !has_own_header {
         (properties, has_features) = (["time", "mag"].map(String::from).into(), true);
     }
     let is_property = |name: ColumnName| {
@@ -142,19 +143,19 @@ fn open(input: Input, options: &FileOptions) -> Result<OpenedFile> {
         late_property: None,
         has_ambiguous_depths,
     };
-    Ok(OpenedFile::table(reader.into_table(name, schema), parse))
+    Ok(OpenedFile::Table { table: reader.into_table(name, schema), parse, has_own_header })
 }
 
 /// Makes a bad row of an item with the wrong shape. Broken syntax is an error instead, because the
 /// items after it cannot be told apart.
-fn unreadable(name: &str, item: &JsonItem, cause: &serde_json::Error) -> Result<BadRow> {
+fn unreadable(items: &JsonSplitter, item: &JsonItem, cause: &serde_json::Error) -> Result<BadRow> {
     let position = item.position;
     if cause.is_data() && serde_json::from_str::<serde::de::IgnoredAny>(&item.text).is_ok() {
         let reason = "it is neither a record nor a feature with a point and properties";
         return Ok(BadRow { position, cause: RowError::in_row(reason), text: item.text.clone() });
     }
     let cause = quoted(cause.to_string().split(" at line ").next().unwrap_or_default());
-    Err(Error::data(format!("{name}, {position}: the JSON is damaged ({cause})")))
+    Err(items.error_at(position, format!("the JSON is damaged ({cause})")))
 }
 
 impl RecordReader for GeoJsonReader {
@@ -164,7 +165,7 @@ impl RecordReader for GeoJsonReader {
         let feature = match parse_feature(&item.text) {
             Ok(feature) => feature,
             Err(cause) => {
-                rows.push_unreadable(unreadable(&self.items.name, &item, &cause)?);
+                rows.push_unreadable(unreadable(&self.items, &item, &cause)?);
                 return Ok(true);
             }
         };
@@ -178,6 +179,10 @@ impl RecordReader for GeoJsonReader {
         }
         rows.push(item.position, values.into_iter().map(text));
         Ok(true)
+    }
+
+    fn has_invalid_bytes(&self) -> bool {
+        self.items.has_invalid_bytes()
     }
 
     fn finish(self) -> Result<(InputRecord, Vec<String>)> {

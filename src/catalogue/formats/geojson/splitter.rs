@@ -3,6 +3,7 @@
 //! Only brackets and quotes are tracked here. serde_json, which cannot stop and resume inside an
 //! array, then validates each item.
 
+use std::fmt::Display;
 use std::io::BufRead;
 
 use crate::error::{Error, Result};
@@ -68,12 +69,27 @@ impl Nesting {
 
 impl JsonSplitter {
     pub fn new(input: Input) -> Self {
-        let (name, text) = (input.name().to_owned(), TextReader::without_line_limit(input));
+        let name = input.name().to_owned();
+        let text = TextReader::without_line_limit(input).escaping();
         Self { name, text, line: 1, container: Container::TopLevel, count: 0 }
     }
 
-    fn fail<T>(&self, problem: impl std::fmt::Display) -> Result<T> {
-        Err(Error::data(format!("{}, line {}: {problem}", self.name, self.line)))
+    pub fn has_invalid_bytes(&self) -> bool {
+        self.text.has_invalid_bytes()
+    }
+
+    /// In a code page such as Shift JIS, the second byte of a character may pass for a backslash,
+    /// so that sound JSON seems damaged.
+    pub fn error_at(&self, position: RowPosition, problem: impl Display) -> Error {
+        let advice = match self.has_invalid_bytes() {
+            true => "; its text is not UTF-8, so name its code page, as in --encoding shift_jis",
+            false => "",
+        };
+        Error::data(format!("{}, {position}: {problem}{advice}", self.name))
+    }
+
+    fn fail<T>(&self, problem: impl Display) -> Result<T> {
+        Err(self.error_at(RowPosition::Line(self.line), problem))
     }
 
     /// Skips white space, and returns the next byte without consuming it.

@@ -48,20 +48,28 @@ pub(super) struct QuakeMlEvent {
     error: Option<RowError>,
 }
 
-/// How many events had no preferred origin or magnitude, so that their first was taken.
+/// How many events had no preferred origin or magnitude, so that their first was taken, and whether
+/// any had a type.
 #[derive(Default)]
 pub(crate) struct FallbackCounts {
     pub origins: u64,
     pub magnitudes: u64,
+    /// This is `None` until an event has been read.
+    has_types: Option<bool>,
 }
 
 impl FallbackCounts {
+    pub fn count_type(&mut self, event_type: &str) {
+        *self.has_types.get_or_insert(false) |= !event_type.trim().is_empty();
+    }
+
     pub fn notes(&self, name: &str) -> Vec<String> {
         let note = |(what, count)| {
             format!("events in {name} without a preferred {what}, whose first was taken: {count}")
         };
         let counts = [("origin", self.origins), ("magnitude", self.magnitudes)];
-        counts.into_iter().filter(|&(_, count)| count > 0).map(note).collect()
+        let untyped = (self.has_types == Some(false)).then(|| format!("{name} has no event_type"));
+        counts.into_iter().filter(|&(_, count)| count > 0).map(note).chain(untyped).collect()
     }
 }
 
@@ -109,6 +117,7 @@ impl QuakeMlEvent {
         let latest = created.filter_map(|text| Some((Time::parse(text.trim()).ok()?, text))).max();
         let updated = latest.map_or("", |(_, text)| text);
         let [id, kind, place] = [&self.id, &self.kind, &self.place].map(String::as_str);
+        fallbacks.count_type(kind);
         let row = [id, time, lat, lon, depth, mag, mag_type, kind, updated, place, mode, status];
         Ok(row.map(str::trim))
     }

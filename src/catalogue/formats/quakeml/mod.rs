@@ -38,7 +38,7 @@ struct QuakeMlReader {
 fn open(input: Input, options: &FileOptions) -> Result<OpenedFile> {
     let name = input.name().to_owned();
     let reader = QuakeMlReader {
-        tokens: XmlTokenizer::new(input),
+        tokens: XmlTokenizer::escaping(input),
         buffer: Vec::new(),
         list_depth: None,
         has_root: false,
@@ -91,6 +91,10 @@ impl RecordReader for QuakeMlReader {
             Err(cause) => rows.push_unreadable(BadRow { position, cause, text: event.id.clone() }),
         }
         Ok(true)
+    }
+
+    fn has_invalid_bytes(&self) -> bool {
+        self.tokens.has_invalid_bytes()
     }
 
     fn finish(self) -> Result<(InputRecord, Vec<String>)> {

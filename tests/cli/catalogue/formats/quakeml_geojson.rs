@@ -175,3 +175,71 @@ fn a_faulty_feature_is_a_bad_row_but_broken_json_is_fatal() {
     ingest(r#"{"type":"FeatureCollection","features":[]}"#, &[]).fails(65, "no events");
     ingest(r#"{"error":"too many requests"}"#, &[]).fails(65, "its columns are `error`");
 }
+
+/// Returns one event at this place in GeoJSON, QuakeML and SeisComP XML, without an event type.
+fn in_nested_formats(place: &str) -> [String; 3] {
+    let (origin, description) =
+        (origin("a", 10), format!("<description><text>{place}</text></description>"));
+    [
+        feature(&format!(r#""mag":1,"time":5,"place":"{place}""#), "1,2"),
+        quakeml(&[&format!("{description}{origin}")]),
+        format!(
+            "<seiscomp><EventParameters>{origin}<event publicID='e'><preferredOriginID>a\
+             </preferredOriginID>{description}</event></EventParameters></seiscomp>"
+        )
+        .replace("-450.5", "4"),
+    ]
+}
+
+#[test]
+fn a_nested_file_without_any_event_type_gets_a_note() {
+    for file in in_nested_formats("Crete") {
+        ingest(file, &[]).succeeds().says("no event_type");
+    }
+    let typed = format!("<type>earthquake</type>{}", origin("a", 10));
+    let file = quakeml(&[&origin("a", 20), &typed]);
+    assert!(!ingest(file, &[]).succeeds().stderr.contains("event_type"));
+}
+
+#[test]
+fn kept_text_in_another_script_is_refused_until_its_encoding_is_named() {
+    use encoding_rs::{ISO_8859_7, SHIFT_JIS, WINDOWS_1251};
+    // The second byte of 十 is a backslash.
+    for (place, encoding) in
+        [("Байкал", WINDOWS_1251), ("Κρήτη", ISO_8859_7), ("十勝沖", SHIFT_JIS)]
+    {
+        for file in in_nested_formats(place) {
+            let (bytes, name) = (encoding.encode(&file).0, encoding.name());
+            ingest(&bytes, &["--keep-columns"]).fails(65, "--encoding");
+            ingest(&bytes, &["--keep-columns", "--encoding=utf-8"]).fails(65, "--encoding");
+            assert_eq!(column("place", &bytes, &["--keep-columns", "--encoding", name]), [place]);
+            if file.starts_with('<') {
+                let declared = |name| {
+                    [format!("<?xml version='1.0' encoding='{name}'?>").as_bytes(), &bytes].concat()
+                };
+                assert_eq!(column("place", declared(name), &["--keep-columns"]), [place]);
+                ingest(declared("UTF-8"), &["--keep-columns"]).fails(65, "--encoding");
+            }
+        }
+    }
+    for file in in_nested_formats("Байкалья") {
+        let bytes = WINDOWS_1251.encode(&file).0;
+        ingest(&bytes, &[]).succeeds().says("not UTF-8 in `place`");
+        ingest(&bytes, &["--keep-columns", "--encoding=euc-jp"]).fails(65, "--encoding");
+    }
+}
+
+#[test]
+fn western_text_is_read_with_a_note_and_utf_8_without_one() {
+    for file in in_nested_formats("Golfo de Cádiz") {
+        let outcome = ingest(encoding_rs::WINDOWS_1252.encode(&file).0, &["--keep-columns"]);
+        assert_eq!(outcome.says("read as Windows-1252").csv().texts("place"), ["Golfo de Cádiz"]);
+    }
+    for file in in_nested_formats("Байкал \u{fffd}") {
+        let outcome = ingest(file, &["--keep-columns"]);
+        assert!(!outcome.stderr.contains("encoding"));
+        assert_eq!(outcome.csv().texts("place"), ["Байкал \u{fffd}"]);
+    }
+    let named = feature(r#""mag":1,"time":5,"Место":"a""#, "1,2");
+    ingest(encoding_rs::WINDOWS_1251.encode(&named).0, &["--keep-columns"]).fails(65, "--encoding");
+}
