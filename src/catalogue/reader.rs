@@ -1,16 +1,19 @@
 //! Reads the events of one catalogue file, in any format, and parses its chunks in parallel.
 
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use arrow::datatypes::FieldRef;
 
 use super::columns::map::EventField;
 use super::columns::sniff::SniffedTable;
 use super::columns::{EventColumns, ParsedEvents};
+use super::event_count::CountedText;
 use super::folders::{self, Partition};
 use super::formats::scedc::ScedcListing;
 use super::formats::{self, FileOptions, OpenedFile};
 use super::http;
+use super::http::download::{Download, download};
 use super::settings::IngestPlan;
 use crate::error::{Error, Result, quoted};
 use crate::io::column_names::CELL;
@@ -29,6 +32,22 @@ pub(super) struct CatalogueReader {
     /// The fields of `--map` for which this file has the columns.
     pub mapped: Vec<EventField>,
     notes: Vec<String>,
+    counted: Option<CountedText>,
+    cached: CachedCopy,
+}
+
+/// A download's copy in the cache. It is removed if it cannot be read, since the server would call
+/// it unchanged even if it had been cut or spoilt on the way.
+#[derive(Default)]
+struct CachedCopy {
+    path: Option<PathBuf>,
+    may_have_bad_rows: bool,
+}
+
+impl CachedCopy {
+    fn remove(&self) {
+        let _ = self.path.as_ref().map(fs::remove_file);
+    }
 }
 
 enum ParsedBatches {
@@ -38,11 +57,15 @@ enum ParsedBatches {
 
 impl CatalogueReader {
     pub fn open(path: &Path, plan: &IngestPlan) -> Result<Self> {
-        let (input, partitions) = match http::is_url(path) {
-            true => (http::download(path, plan.retry_policy)?, Vec::new()),
-            false => (Input::open(path)?, folders::partitions(path, &plan.files)),
-        };
-        Self::partitioned(input, &plan.file_options, partitions)
+        if !http::is_url(path) {
+            let partitions = folders::partitions(path, &plan.files);
+            return Self::partitioned(Input::open(path)?, &plan.file_options, partitions);
+        }
+        let Download { input, mut notes, copy } = download(path, &plan.downloads)?;
+        let cached = CachedCopy { path: copy, may_have_bad_rows: plan.skip_bad_rows };
+        let mut reader = Self::new(input, &plan.file_options).inspect_err(|_| cached.remove())?;
+        reader.notes.append(&mut notes);
+        Ok(Self { cached, ..reader })
     }
 
     pub fn new(input: Input, options: &FileOptions) -> Result<Self> {
@@ -55,10 +78,12 @@ impl CatalogueReader {
         partitions: Vec<Partition>,
     ) -> Result<Self> {
         let mut notes = Vec::new();
+        let (input, counted) =
+            if options.ignore_row_count { (input, None) } else { CountedText::wrap(input)? };
         let (table, parse, has_own_header) = match formats::open(input, options, &mut notes)? {
             OpenedFile::Table { table, parse, has_own_header } => (table, parse, has_own_header),
             OpenedFile::Listing(listing) => {
-                return Ok(Self::from_listing(*listing, options, notes));
+                return Ok(Self { counted, ..Self::from_listing(*listing, options, notes) });
             }
         };
         let table = folders::with_partitions(table, partitions);
@@ -80,6 +105,8 @@ impl CatalogueReader {
             has_revisions: columns.updated.is_some(),
             mapped: columns.mapped.clone(),
             notes,
+            counted,
+            cached: CachedCopy::default(),
             batches: ParsedBatches::Table(OrderedParMap::new(
                 SniffedTable::new(table, columns),
                 |(columns, chunk)| columns.parse(chunk),
@@ -98,17 +125,29 @@ impl CatalogueReader {
             has_revisions: false,
             mapped: Vec::new(),
             notes,
+            counted: None,
+            cached: CachedCopy::default(),
         }
     }
 
     pub fn next_events(&mut self) -> Result<Option<ParsedEvents>> {
-        match &mut self.batches {
+        let parsed = match &mut self.batches {
             ParsedBatches::Listing(batches) => batches.next(),
             ParsedBatches::Table(batches) => batches.next(),
+        };
+        let parsed = parsed.inspect_err(|_| self.cached.remove())?;
+        if !self.cached.may_have_bad_rows && parsed.as_ref().is_some_and(|it| !it.bad.is_empty()) {
+            self.cached.remove();
         }
+        Ok(parsed)
     }
 
     pub fn finish(mut self) -> Result<Trailer> {
+        let cached = std::mem::take(&mut self.cached);
+        self.into_trailer().inspect_err(|_| cached.remove())
+    }
+
+    fn into_trailer(mut self) -> Result<Trailer> {
         let (mut trailer, indices) = match self.batches {
             ParsedBatches::Listing(batches) => (batches.into_source().finish()?, Vec::new()),
             ParsedBatches::Table(batches) => {
@@ -126,6 +165,7 @@ impl CatalogueReader {
                 quoted(self.passthrough[garbled].name())
             )));
         }
+        self.counted.map_or(Ok(()), |counted| counted.finish(&mut trailer))?;
         trailer.notes.append(&mut self.notes);
         Ok(trailer)
     }

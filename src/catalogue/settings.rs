@@ -9,10 +9,12 @@ use serde::{Deserialize, Serialize};
 use super::columns::map::ColumnMap;
 use super::columns::{DepthUnit, ParseOptions};
 use super::formats::{CatalogueFormat, FileOptions};
-use super::http::{RetryPolicy, ranges};
+use super::http::download::DownloadPlan;
+use super::http::{RetryPolicy, cache_folder, ranges};
 use crate::error::{Error, Result, quoted};
 use crate::io::bad_row_log::BadRowLog;
 use crate::io::column_names::HeaderKeywords;
+use crate::io::file::text::encoding_named;
 use crate::io::read::ReadOptions;
 use crate::io::time::duration;
 use crate::io::time::parser::TimeParser;
@@ -43,7 +45,7 @@ pub struct IngestSettings {
     #[arg(long)]
     pub keep_columns: bool,
 
-    /// Accept a SCEDC listing whose trailer is missing or counts other rows
+    /// Accept a SCEDC listing or text whose trailer is missing or counts other rows
     #[arg(long)]
     pub ignore_row_count: bool,
 
@@ -90,6 +92,21 @@ pub struct IngestSettings {
     #[arg(long, value_name = "NAME", help_heading = UNCLEAR)]
     pub sheet: Option<String>,
 
+    /// Where downloads are kept; by default quakeblock in $XDG_CACHE_HOME or ~/.cache
+    #[arg(long, value_name = "DIR", help_heading = URLS)]
+    #[serde(skip_serializing)]
+    pub cache: Option<PathBuf>,
+
+    /// Neither read nor write a cache
+    #[arg(long, conflicts_with = "cache", help_heading = URLS)]
+    #[serde(skip_serializing)]
+    pub no_cache: bool,
+
+    /// Download each file again, even if its server would say that it has not changed
+    #[arg(long, help_heading = URLS)]
+    #[serde(skip_serializing)]
+    pub refresh: bool,
+
     /// How long a server may stay silent; by default 120s
     #[arg(long, value_name = "DURATION", value_parser = duration::parse, help_heading = URLS)]
     #[serde(skip_serializing, deserialize_with = "duration::deserialize")]
@@ -110,7 +127,8 @@ pub struct IngestSettings {
 pub(crate) struct IngestPlan {
     /// The inputs, with the ranges in their URLs expanded.
     pub(super) files: Vec<PathBuf>,
-    pub(super) retry_policy: RetryPolicy,
+    pub(super) downloads: DownloadPlan,
+    pub(super) skip_bad_rows: bool,
     pub(super) file_options: FileOptions,
 }
 
@@ -120,7 +138,13 @@ impl IngestSettings {
         let map = self.map.clone().unwrap_or_default();
         let times = TimeParser::new(self.time_format.as_deref(), self.timezone.as_deref())?;
         let files = ranges::expand(&self.files)?;
-        let retry_policy = RetryPolicy::new(self.timeout, self.retries, self.retry_wait)?;
+        cache_folder::check_root(self.cache.as_deref())?;
+        let downloads = DownloadPlan {
+            retry_policy: RetryPolicy::new(self.timeout, self.retries, self.retry_wait)?,
+            cache: self.cache.clone(),
+            no_cache: self.no_cache,
+            refresh: self.refresh,
+        };
         let header_keywords = HeaderKeywords::with(map.column_names());
         let file_options = FileOptions {
             format: self.format,
@@ -135,21 +159,12 @@ impl IngestSettings {
             keep_columns: self.keep_columns,
             ignore_row_count: self.ignore_row_count,
         };
-        Ok(IngestPlan { files, retry_policy, file_options })
+        Ok(IngestPlan { files, downloads, skip_bad_rows: self.skip_bad_rows, file_options })
     }
 }
 
-/// Finds an encoding by its web (WHATWG) label, or by a code page name such as `cp932`.
 fn encoding(name: &str) -> Result<&'static Encoding> {
-    let label = match name.to_lowercase().as_str() {
-        "cp932" => "shift_jis".to_owned(),
-        "cp936" => "gbk".to_owned(),
-        "cp949" => "euc-kr".to_owned(),
-        "cp950" => "big5".to_owned(),
-        other => other.replace("latin-", "latin").replace("cp874", "windows-874"),
-    };
-    let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    known(&label).or(known(&label.replace('_', "-"))).ok_or_else(|| {
+    encoding_named(name).ok_or_else(|| {
         Error::usage(format!(
             "--encoding takes a name such as windows-1251, iso-8859-9 or shift_jis, not {}",
             quoted(name)

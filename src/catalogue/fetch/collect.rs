@@ -5,12 +5,15 @@
 
 use std::cmp::Reverse;
 
+use indexmap::IndexSet;
+
 use super::FetchPlan;
-use super::cache::{self, Cache, CacheEntry};
+use super::cache::{Cache, CacheEntry};
 use super::download::Downloader;
 use super::reply::ServiceReply;
 use super::window::{Gaps, Window};
 use crate::catalogue::http::HttpUrl;
+use crate::catalogue::http::cache_folder::default_root;
 use crate::error::Result;
 use crate::io::time::{DAY, SECOND, Time};
 use crate::progress;
@@ -22,7 +25,10 @@ const TIMEOUTS_PER_LOCK: u32 = 10;
 pub(super) struct Collector<'a> {
     plan: &'a FetchPlan,
     pub replies: Vec<ServiceReply>,
-    pub notes: Vec<String>,
+    /// The parts of a region may each have the same thing to say, which is noted once.
+    pub notes: IndexSet<String>,
+    /// How many cached replies were damaged or cut.
+    unusable: usize,
 }
 
 /// Returns the time up to which a reply had settled when it was fetched. It advances in steps, so
@@ -39,7 +45,7 @@ fn read_cached(cache: &Cache, entry: &CacheEntry) -> Result<Option<ServiceReply>
 
 impl<'a> Collector<'a> {
     pub fn run(plan: &'a FetchPlan) -> Result<Self> {
-        let mut collector = Self { plan, replies: Vec::new(), notes: Vec::new() };
+        let mut collector = Self { plan, replies: Vec::new(), notes: IndexSet::new(), unusable: 0 };
         let sides = &plan.query.sides;
         let caches: Vec<_> =
             sides.iter().map(|side| collector.open_cache(side)).collect::<Result<_>>()?;
@@ -53,24 +59,27 @@ impl<'a> Collector<'a> {
             requests += collector.download(side, cache.as_ref(), gaps, now)?;
             cache.iter().for_each(Cache::tidy);
         }
+        if let unusable @ 1.. = collector.unusable {
+            let note = format!("damaged or cut replies dropped from the cache: {unusable}");
+            collector.notes.insert(note);
+        }
         let note = format!("requests: {requests}, replies from the cache: {cached}");
-        collector.notes.insert(0, note);
+        collector.notes.shift_insert(0, note);
         Ok(collector)
     }
 
     /// A cache that the user named must open. If the default one does not, a note says so.
     fn open_cache(&mut self, side: &HttpUrl) -> Result<Option<Cache>> {
         let wait = self.plan.retry_policy.timeout * TIMEOUTS_PER_LOCK;
-        let problem = match (&self.plan.settings.cache, cache::default_folder()) {
+        let problem = match &self.plan.settings.cache {
             _ if self.plan.settings.no_cache => return Ok(None),
-            (Some(root), _) => return Cache::open(root, side, wait).map(Some),
-            (None, Some(root)) => match Cache::open(&root, side, wait) {
+            Some(root) => return Cache::open(root, side, wait).map(Some),
+            None => match default_root().and_then(|root| Cache::open(&root, side, wait)) {
                 Ok(cache) => return Ok(Some(cache)),
-                Err(error) => error.to_string(),
+                Err(error) => error,
             },
-            (None, None) => "there is no home folder".to_owned(),
         };
-        self.notes.push(format!("nothing is cached without --cache ({problem})"));
+        self.notes.insert(format!("nothing is cached without --cache ({problem})"));
         Ok(None)
     }
 
@@ -98,7 +107,7 @@ impl<'a> Collector<'a> {
     /// Covers gaps with the settled parts of cached replies, and returns how many replies it used.
     fn load_cached(&mut self, cache: &Cache, gaps: &mut Gaps, now: Time) -> Result<usize> {
         let FetchPlan { settings, query, recent, .. } = self.plan;
-        let (mut cached, mut unusable) = (0, 0);
+        let mut cached = 0;
         // A service may lag by months, so the time since its last event must not count as settled.
         let last_event = self.last_event(cache, now)?;
         let present = last_event.filter(|last| last.0 < now.0 - recent).unwrap_or(now);
@@ -124,12 +133,9 @@ impl<'a> Collector<'a> {
                 }
                 None => {
                     cache.remove(&entry);
-                    unusable += 1;
+                    self.unusable += 1;
                 }
             }
-        }
-        if unusable > 0 {
-            self.notes.push(format!("damaged or cut replies dropped from the cache: {unusable}"));
         }
         Ok(cached)
     }
@@ -167,6 +173,7 @@ impl<'a> Collector<'a> {
                 rest = gap.after(window.to);
             }
         }
+        self.notes.extend(downloader.client.warnings);
         Ok(downloader.client.requests)
     }
 }

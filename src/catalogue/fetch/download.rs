@@ -1,7 +1,10 @@
 //! Downloads a time span in windows that are short enough for the service to answer in full.
 //!
-//! The window is halved when the service refuses it as too large, truncates its reply or keeps
-//! timing out. It is doubled after a reply with at most half as many rows as the largest so far.
+//! The window is halved when the service refuses it as too large, runs out of room for it,
+//! truncates its reply or keeps timing out. It is doubled after a reply with at most half as many
+//! rows as the largest so far.
+
+use std::time::Duration;
 
 use indicatif::ProgressBar;
 
@@ -9,7 +12,7 @@ use super::FetchPlan;
 use super::query::Query;
 use super::reply::ServiceReply;
 use super::window::Window;
-use crate::catalogue::http::{Body, Client, HttpError, HttpUrl, plain_text};
+use crate::catalogue::http::{Body, Client, HttpError, HttpUrl, MAX_RETRY_AFTER, plain_text};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::time::{DAY, Time};
 
@@ -50,6 +53,18 @@ enum Attempt {
 fn says_too_large(message: &str) -> bool {
     let message = message.to_lowercase();
     TOO_LARGE_PHRASES.iter().any(|phrase| message.contains(phrase))
+}
+
+/// Returns the wait that a service asks for, if a temporary table of its database was too small for
+/// the query. The USGS reports that with HTTP 503, and the same query would fail again.
+fn full_table_wait(failure: &HttpError) -> Option<Duration> {
+    let (message, wait) = match failure {
+        HttpError::Transient(message) => (message.to_lowercase(), Duration::ZERO),
+        HttpError::Busy(message, wait) => (message.to_lowercase(), *wait),
+        _ => return None,
+    };
+    let is_full = message.split_once("table").is_some_and(|(_, rest)| rest.contains("is full"));
+    (is_full && wait <= MAX_RETRY_AFTER).then_some(wait)
 }
 
 impl<'a> Downloader<'a> {
@@ -93,6 +108,13 @@ impl<'a> Downloader<'a> {
                     )));
                 }
                 Err(failure) => {
+                    if let Some(wait) = full_table_wait(&failure).filter(|_| window.can_be_split())
+                    {
+                        self.count_window(0);
+                        self.length = window.length() / 2;
+                        self.client.pause(wait);
+                        continue;
+                    }
                     let is_timeout = matches!(failure, HttpError::Timeout(_));
                     timeouts += u32::from(is_timeout);
                     if is_timeout && timeouts >= TIMEOUTS_BEFORE_HALVING && window.can_be_split() {

@@ -1,10 +1,12 @@
 //! The `fetch` stage, which downloads a catalogue from an event service that follows the standard
 //! of the International Federation of Digital Seismograph Networks (FDSN).
 //!
-//! `query` builds the request from the settings. `collect` covers its time span with one reply per
-//! window of time, from the cache or downloaded. `reconcile` drops the rows that the replies
-//! repeat, and `digest` checksums the sorted events for the record of the stage's inputs.
+//! `query` builds the request from the settings, and `boxes` divides its region. `collect` covers
+//! its time span with one reply per window of time, from the cache or downloaded. `reconcile` drops
+//! the rows that the replies repeat, and `digest` checksums the sorted events for the record of the
+//! stage's inputs.
 
+mod boxes;
 mod cache;
 mod collect;
 mod digest;
@@ -24,7 +26,7 @@ use std::time::Duration;
 use indexmap::IndexMap;
 
 use super::events;
-use super::http::RetryPolicy;
+use super::http::{RetryPolicy, cache_folder};
 use super::sorting::Sorter;
 use crate::error::{Error, Result, check_range, in_stage};
 use crate::io::bad_row_log::BadRowLog;
@@ -72,9 +74,7 @@ impl FetchSettings {
     /// Validates the settings without touching the network or the disk.
     pub(crate) fn check(&self) -> Result<FetchPlan> {
         self.cap.map(|cap| check_range("--cap", cap, 2..=1_000_000_000)).transpose()?;
-        if self.cache.as_ref().is_some_and(|folder| folder.as_os_str().is_empty()) {
-            return Err(Error::usage("--cache is empty; name a folder, or pass --no-cache"));
-        }
+        cache_folder::check_root(self.cache.as_deref())?;
         let micros =
             |recent: Duration| recent.as_micros().min(Time::VALID_RANGE.end as u128) as i64;
         Ok(FetchPlan {
@@ -102,14 +102,20 @@ struct FetchSource {
 }
 
 /// Keeps the first note of each kind, since hundreds of replies may have the same thing to say.
-fn reader_notes(replies: &[ServiceReply]) -> impl Iterator<Item = String> {
+fn reader_notes(replies: &[ServiceReply], format: &str) -> impl Iterator<Item = String> {
     let mut kinds = IndexMap::<String, (&str, usize)>::new();
     for note in replies.iter().flat_map(|reply| &reply.notes) {
+        // Advice that names a flag of `ingest` is dropped.
+        let parts = note.rsplit_once("; ").filter(|(_, advice)| advice.contains("ingest --"));
+        let note = parts.map_or(note.as_str(), |(finding, _)| finding);
         kinds.entry(note.replace(char::is_numeric, "")).or_insert((note, 0)).1 += 1;
     }
-    kinds.into_values().map(|(note, count)| match count {
+    // The EMSC has given types in JSON and none in XML.
+    let other_format = if ["xml", "quakeml"].contains(&format) { "json" } else { "xml" };
+    kinds.into_values().map(move |(note, count)| match count {
         _ if note.ends_with("no event_type") => format!(
-            "{note}, so blasts pass for earthquakes (`?format=xml` in the URL may tell them)"
+            "{note}, so blasts pass for earthquakes (`?format={other_format}` in the URL may tell \
+             them)"
         ),
         1 => note.to_owned(),
         _ => format!("{note} (and likewise in {} more)", count - 1),
@@ -118,9 +124,9 @@ fn reader_notes(replies: &[ServiceReply]) -> impl Iterator<Item = String> {
 
 impl FetchSource {
     fn collect(&mut self) -> Result<Sorter> {
-        let Collector { replies, mut notes, .. } = Collector::run(&self.plan)?;
-        self.record.notes.append(&mut notes);
-        self.record.notes.extend(reader_notes(&replies));
+        let Collector { replies, notes, .. } = Collector::run(&self.plan)?;
+        self.record.notes.extend(notes);
+        self.record.notes.extend(reader_notes(&replies, &self.plan.query.format));
         let mut bad_rows = BadRowLog::new(self.plan.settings.skip_bad_rows, None)?;
         for reply in &replies {
             bad_rows.report(&format!("the reply for {}", reply.window), &reply.bad)?;

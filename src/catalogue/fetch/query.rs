@@ -3,11 +3,11 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use super::boxes::{self, Borders};
 use super::service;
 use super::settings::FetchSettings;
 use super::window::Window;
 use crate::catalogue::http::url::{HttpUrl, decoded};
-use crate::catalogue::region::Region;
 use crate::error::{Error, Result, check_range, quoted};
 use crate::io::time::{DAY, SECOND, Time};
 
@@ -16,10 +16,15 @@ const EARLIEST: Time = Time(-354_285 * DAY);
 const FORMATS: [&str; 6] = ["text", "csv", "xml", "quakeml", "geojson", "json"];
 /// Services truncate their replies at multiples of this number of events.
 const ROUND_COUNT: usize = 1000;
+/// A reply within this share of a known cap may be cut. A page of the EMSC has been 0.3% short.
+const CAP_MARGIN_PERCENT: usize = 5;
+const WEST: [&str; 2] = ["minlongitude", "minlon"];
+const EAST: [&str; 2] = ["maxlongitude", "maxlon"];
 
 pub(super) struct Query {
-    /// The URL with every parameter but the times: two for a region across 180 degrees, else one.
+    /// The URL with every parameter but the times: one for each box of the region.
     pub sides: Vec<HttpUrl>,
+    pub format: String,
     pub start: Time,
     pub end: Option<Time>,
     pub is_known_service: bool,
@@ -56,11 +61,25 @@ impl UrlParameters {
         Ok(value)
     }
 
+    /// Takes out the longitudes that a service might shift to between 0 and 360 with another
+    /// result, and returns the boxes to ask for in their place.
+    fn take_boxes(&mut self) -> Result<Vec<Borders>> {
+        match (self.get(&WEST)?, self.get(&EAST)?) {
+            (Some(west), Some(east)) if !boxes::reaches_zero(west, east) => {
+                Ok(vec![Borders::new()])
+            }
+            _ => {
+                let (west, east) = (self.take(&WEST)?, self.take(&EAST)?);
+                Ok(boxes::of_longitudes(west.unwrap_or(-180.0), east.unwrap_or(180.0), true))
+            }
+        }
+    }
+
     /// Refuses the parameters that could silently give an incomplete catalogue.
     fn check(&self, has_region: bool) -> Result<()> {
         let has = |names: &[&str]| self.0.iter().any(|it| Self::value_of(it, names).is_some());
-        let west: Option<f64> = self.get(&["minlongitude", "minlon"])?;
-        let east: Option<f64> = self.get(&["maxlongitude", "maxlon"])?;
+        let west: Option<f64> = self.get(&WEST)?;
+        let east: Option<f64> = self.get(&EAST)?;
         let has_box =
             west.or(east).is_some() || has(&["minlatitude", "minlat", "maxlatitude", "maxlat"]);
         let (west, east) = (west.unwrap_or(-180.0), east.unwrap_or(180.0));
@@ -85,25 +104,6 @@ fn flag_or_url<T: PartialEq>(flag: &str, given: Option<T>, in_url: Option<T>) ->
         }
         (given, in_url) => Ok(given.or(in_url)),
     }
-}
-
-/// Returns the parameters that bound a region, once for each side of 180 degrees that it touches.
-fn bounding_boxes(region: Region) -> Vec<Vec<String>> {
-    // Rounding undoes the error of subtracting 360.
-    let shifted = |degrees: f64, turns: f64| ((degrees - 360.0 * turns) * 1e9).round() / 1e9;
-    let west = shifted(region.west, ((region.west + 180.0) / 360.0).floor());
-    let east = shifted(west + region.width(), 0.0);
-    let sides = match east {
-        _ if region.width() >= 360.0 => vec![None],
-        ..=180.0 => vec![Some((west, east))],
-        _ => vec![Some((west, 180.0)), Some((-180.0, shifted(east, 1.0)))],
-    };
-    let pair = |name, (min, max)| [format!("min{name}={min}"), format!("max{name}={max}")];
-    let parameters = |side: Option<(f64, f64)>| {
-        let longitudes = side.into_iter().flat_map(|side| pair("longitude", side));
-        pair("latitude", (region.south, region.north)).into_iter().chain(longitudes).collect()
-    };
-    sides.into_iter().map(parameters).collect()
 }
 
 impl Query {
@@ -140,18 +140,21 @@ impl Query {
         }
         parameters.0.push(format!("format={format}"));
 
-        let side = |borders: Vec<String>| {
+        // A service that is not known by name may run GeoNet's software.
+        let splits_at_zero = known.is_none_or(|known| known.shifts_longitudes());
+        let boxes = match settings.region {
+            Some(region) => boxes::of_region(region, splits_at_zero),
+            None if splits_at_zero => parameters.take_boxes()?,
+            None => vec![Borders::new()],
+        };
+        let side = |borders: Borders| {
             let mut side = url.clone();
             side.parameters = parameters.0.iter().cloned().chain(borders).collect();
             side
         };
         Ok(Self {
-            sides: settings
-                .region
-                .map_or(vec![Vec::new()], bounding_boxes)
-                .into_iter()
-                .map(side)
-                .collect(),
+            sides: boxes.into_iter().map(side).collect(),
+            format: format.to_owned(),
             start,
             end,
             is_known_service: known.is_some(),
@@ -177,10 +180,13 @@ impl Query {
         time >= self.start.0 && self.end.is_none_or(|end| time < end.0)
     }
 
-    /// Whether the service may have silently truncated a reply with this many rows.
+    /// Whether the service may have silently truncated a reply with this many rows. A reply just
+    /// short of a cap is suspect too, as a service may filter its rows after it has cut them.
     pub fn may_be_truncated(&self, rows: usize) -> bool {
-        self.cap.is_some_and(|cap| rows >= cap)
-            || (self.suspects_round_lengths && rows > 0 && rows.is_multiple_of(ROUND_COUNT))
+        let round = rows.next_multiple_of(ROUND_COUNT);
+        let is_nearly_round = rows > 0 && round - rows <= (round / 200).clamp(10, 100);
+        self.cap.is_some_and(|cap| rows >= cap - cap * CAP_MARGIN_PERCENT / 100)
+            || (self.suspects_round_lengths && is_nearly_round)
     }
 }
 

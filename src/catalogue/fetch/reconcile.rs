@@ -24,6 +24,8 @@ use crate::io::time::{SECOND, Time};
 
 /// No service rounds its times more coarsely than this.
 const ROUNDING: i64 = SECOND;
+/// A service that rounds the borders of two boxes may put an event this near to 0° in both.
+const LONGITUDE_ROUNDING: f64 = 1e-6;
 
 /// How often each row has occurred, by its [`row_bytes`].
 type RowOccurrences = HashMap<Vec<u8>, usize>;
@@ -66,10 +68,12 @@ impl ServiceReply {
         self.used.iter().map(coverage).collect()
     }
 
-    /// Whether another reply may hold this event too, as it lies at a window's end or on 180°.
+    /// Whether another reply may hold this event too, as it lies at a window's end or where two
+    /// boxes meet.
     fn is_at_boundary(&self, events: &Events, row: usize) -> bool {
         let is_near = |end: i64| (events.times[row] - end).abs() <= ROUNDING;
         events.longitudes[row].abs() == 180.0
+            || events.longitudes[row].abs() <= LONGITUDE_ROUNDING
             || self.used.iter().any(|used| is_near(used.from) || is_near(used.to))
     }
 

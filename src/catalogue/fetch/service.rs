@@ -24,6 +24,13 @@ const KNOWN_SERVICES: [Service; 7] = [
     Service { name: "ISC", host: "www.isc.ac.uk", format: "xml", cap: None },
 ];
 
+impl Service {
+    /// Whether it shifts a box's longitudes to between 0 and 360 before it compares them.
+    pub fn shifts_longitudes(&self) -> bool {
+        self.name == "GeoNet"
+    }
+}
+
 pub(super) fn known(url: &HttpUrl) -> Option<&'static Service> {
     KNOWN_SERVICES.iter().find(|known| known.host == url.host())
 }

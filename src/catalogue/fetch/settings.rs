@@ -38,8 +38,8 @@ pub struct FetchSettings {
     #[arg(long, value_name = "MAGNITUDE", allow_negative_numbers = true)]
     pub min_magnitude: Option<f64>,
 
-    /// The length at which the service cuts replies without saying so; by default any multiple of
-    /// 1000 is suspected
+    /// The length at which the service cuts replies without saying so; by default any length at or
+    /// just under a multiple of 1000 is suspected
     #[arg(long, value_name = "EVENTS")]
     pub cap: Option<usize>,
 

@@ -46,10 +46,20 @@ fn a_region_is_asked_for_between_minus_180_and_180_without_exponents() {
         ("180/190/0/1", &["-180", "-170"]),
         ("1e-7/180/0/1", &["0.0000001", "180"]),
         ("0/360/0/1", &[]),
+        ("-10/20/0/1", &["-10", "-0.000000001", "0", "20"]),
+        ("350/360/0/1", &["-10", "-0.000000001", "0", "0.000000001"]),
     ] {
         let line = described(&format!("service = 'example.org'\nregion = '{region}'"));
         let values = line.split([' ', '&']).filter_map(|it| Some(it.split_once("longitude=")?.1));
         assert_eq!(values.collect::<Vec<_>>(), longitudes, "{line}");
+    }
+}
+
+#[test]
+fn of_the_named_services_only_geonet_is_asked_for_each_side_of_longitude_0() {
+    for (service, boxes) in [("geonet", 2), ("usgs", 1), ("emsc", 1), ("ingv", 1)] {
+        let line = described(&format!("service = '{service}'\nregion = '-10/20/0/1'"));
+        assert_eq!(line.matches("minlongitude").count(), boxes, "{line}");
     }
 }
 

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 
 use super::HttpError;
+use super::validators::Validators;
 use crate::error::{Error, Result};
 use crate::io::file::input::Input;
 use crate::io::read::FileKind;
@@ -21,6 +22,9 @@ pub(in crate::catalogue) struct Body {
     pub tail: Vec<u8>,
     /// Whether truncation would have been detected, by a stated length, a last chunk or a checksum.
     pub(super) has_marked_end: bool,
+    pub(super) validators: Option<Box<Validators>>,
+    /// Whether the body is empty because the file has not changed since a known version.
+    pub(super) is_unchanged: bool,
 }
 
 impl Body {
@@ -30,8 +34,15 @@ impl Body {
     ) -> Result<Self, HttpError> {
         let write_error = |cause| Error::writing(SPOOL, &cause);
         let file = tempfile::tempfile().map_err(write_error)?;
-        let mut body =
-            Self { file, length: 0, head: Vec::new(), tail: Vec::new(), has_marked_end: true };
+        let mut body = Self {
+            file,
+            length: 0,
+            head: Vec::new(),
+            tail: Vec::new(),
+            has_marked_end: true,
+            validators: None,
+            is_unchanged: false,
+        };
         let mut buffer = vec![0; 1 << 16];
         loop {
             let bytes = match reader.read(&mut buffer) {

@@ -2,33 +2,42 @@
 //! number of retries with exponential backoff.
 //!
 //! This file holds the retry loop. `request` makes one attempt, through the connection that `agent`
-//! configures, and spools the reply into a `body`. `url` keeps credentials out of messages, and
-//! `ranges` expands patterns such as `[1984-2013]`.
+//! makes from a `proxy` (perhaps with `forwarding`) and `certificates`, and spools the reply into a
+//! `body`. `download` keeps a file in a `cache_folder`, and asks by its `validators` whether it has
+//! changed. `url` keeps credentials out of messages, and `ranges` expands patterns such as
+//! `[1984-2013]`.
 
 mod agent;
 mod body;
+pub(super) mod cache_folder;
+mod certificates;
+pub(super) mod download;
+mod forwarding;
+mod proxy;
 pub(super) mod ranges;
 mod request;
 pub(crate) mod url;
+mod validators;
 
 use std::fmt::Display;
 use std::path::Path;
 use std::time::Duration;
 
+use indexmap::IndexSet;
 use indicatif::ProgressBar;
 
 pub(super) use self::url::HttpUrl;
 use crate::error::{Error, Result, check_range};
-use crate::io::file::input::Input;
 use crate::progress;
 pub(super) use body::{Body, plain_text};
+use validators::Validators;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);
 const DEFAULT_RETRIES: u32 = 5;
 const DEFAULT_WAIT: Duration = Duration::from_secs(1);
 const MAX_BACKOFF: Duration = Duration::from_secs(60);
 /// If a server asks for a longer wait, the client gives up: coming back early may earn a ban.
-const MAX_RETRY_AFTER: Duration = Duration::from_secs(300);
+pub(super) const MAX_RETRY_AFTER: Duration = Duration::from_secs(300);
 
 /// Whether an input is to be downloaded.
 pub(crate) fn is_url(path: &Path) -> bool {
@@ -87,19 +96,30 @@ pub(super) struct Client {
     /// The last URL whose body had no marked end, and the greatest length that the body has had.
     unconfirmed: Option<(HttpUrl, u64)>,
     pub requests: u64,
+    /// What the user should know about the requests so far.
+    pub warnings: IndexSet<String>,
 }
 
 impl Client {
     pub fn new(retry_policy: RetryPolicy, bar: ProgressBar) -> Self {
-        Self { retry_policy, bar, failures: 0, unconfirmed: None, requests: 0 }
+        let warnings = IndexSet::new();
+        Self { retry_policy, bar, failures: 0, unconfirmed: None, requests: 0, warnings }
+    }
+
+    pub fn get(&mut self, url: &HttpUrl) -> Result<Body, HttpError> {
+        self.get_if_changed(url, None)
     }
 
     /// Downloads a body. If only the closing of the connection marks its end, a cut between two
     /// rows would not show, so it is accepted only once it has come twice at the same length.
-    pub fn get(&mut self, url: &HttpUrl) -> Result<Body, HttpError> {
+    fn get_if_changed(
+        &mut self,
+        url: &HttpUrl,
+        known: Option<&Validators>,
+    ) -> Result<Body, HttpError> {
         loop {
             self.requests += 1;
-            let body = request::get(url, self.retry_policy.timeout)?;
+            let body = request::get(url, known, self.retry_policy.timeout, &mut self.warnings)?;
             if body.has_marked_end {
                 return Ok(body);
             }
@@ -123,6 +143,11 @@ impl Client {
     /// Gives the next request the full number of retries.
     pub fn reset_retries(&mut self) {
         self.failures = 0;
+    }
+
+    /// Waits before a smaller request to a server that a larger one has overloaded.
+    pub fn pause(&self, retry_after: Duration) {
+        std::thread::sleep(retry_after.max(self.retry_policy.first_wait));
     }
 
     /// Waits until it is time to try again, or gives up.
@@ -161,17 +186,5 @@ impl Client {
         self.bar.suspend(|| progress::note(line));
         std::thread::sleep(wait);
         Ok(())
-    }
-}
-
-/// Downloads a file in full and opens it.
-pub(super) fn download(url: &Path, retry_policy: RetryPolicy) -> Result<Input> {
-    let url = HttpUrl::parse(&url.to_string_lossy())?;
-    let mut client = Client::new(retry_policy, ProgressBar::hidden());
-    loop {
-        match client.get(&url) {
-            Ok(body) => return body.input(&url.to_string()),
-            Err(failure) => client.wait_to_retry(&url, failure)?,
-        }
     }
 }

@@ -3,12 +3,15 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::time::{Duration, Instant};
 
-use chrono::{NaiveDateTime, Utc};
+use chrono::Utc;
 use flate2::bufread::MultiGzDecoder;
+use indexmap::IndexSet;
 
-use super::body::{Body, END_BYTES, plain_text};
+use super::HttpError;
+use super::agent::{Connection, Response};
+use super::body::{Body, END_BYTES};
 use super::url::HttpUrl;
-use super::{HttpError, agent};
+use super::validators::{Validators, header, lists, parse_date};
 use crate::error::Error;
 
 const MAX_REDIRECTS: usize = 10;
@@ -16,61 +19,85 @@ const MAX_REDIRECTS: usize = 10;
 const MIN_BYTES: usize = 1024;
 const TIMEOUTS_PER_MIN_BYTES: u32 = 20;
 
-type Response = ureq::http::Response<ureq::Body>;
-
-pub(super) fn get(requested: &HttpUrl, timeout: Duration) -> Result<Body, HttpError> {
-    let permanent =
-        |problem: &str| HttpError::from(Error::unavailable(format!("{requested}: {problem}")));
+/// With the validators of a `known` version, the reply may say that the file has not changed.
+pub(super) fn get(
+    requested: &HttpUrl,
+    known: Option<&Validators>,
+    timeout: Duration,
+    warnings: &mut IndexSet<String>,
+) -> Result<Body, HttpError> {
     let mut url = requested.clone();
     for _ in 0..=MAX_REDIRECTS {
-        let uri = url.uri().ok_or_else(|| permanent("the URL is too long"))?;
-        let mut request = agent::for_url(&url, timeout)?.get(uri);
-        if let Some(login) = url.authorization() {
-            request = request.header("authorization", login);
+        let connection = Connection::new(requested, &url, timeout)?;
+        let conditions = known.map(|known| known.conditions(&url)).unwrap_or_default();
+        let mut reply = connection.get(&conditions)?;
+        if let Some(known) = known.filter(|_| reply.status() == 304 && !conditions.is_empty()) {
+            if !known.are_contradicted_by(reply.headers()) {
+                let mut body = empty_body(&connection)?;
+                body.is_unchanged = true;
+                return Ok(body);
+            }
+            reply = connection.get(&[])?;
         }
-        let reply = request.call().map_err(|cause| classify(requested, cause, timeout))?;
         let (301..=303 | 307 | 308) = reply.status().as_u16() else {
-            return read_response(requested, reply, timeout);
+            let validators =
+                Validators::of(&url, reply.headers()).filter(|_| reply.status() == 200);
+            let mut body = read_response(&connection, reply)?;
+            body.validators = validators.map(Box::new);
+            return Ok(body);
         };
-        let next = header(&reply, "location").and_then(|location| url.follow(location));
-        url = next.ok_or_else(|| permanent("the server redirects to no http or https URL"))?;
+        let next = header(reply.headers(), "location").and_then(|location| url.follow(location));
+        let next = next
+            .ok_or_else(|| connection.permanent("the server redirects to no http or https URL"))?;
+        if url.is_secure && !next.is_secure {
+            warnings.insert(format!(
+                "warning: {} redirects to {}, which is not encrypted, so the download could be \
+                 read or changed on its way",
+                url.origin(),
+                next.origin()
+            ));
+        }
+        url = next;
     }
-    Err(permanent(&format!("the server redirects more than {MAX_REDIRECTS} times")))
+    let problem = format!("{requested}: the server redirects more than {MAX_REDIRECTS} times");
+    Err(Error::unavailable(problem).into())
 }
 
-fn header<'a>(reply: &'a Response, name: &str) -> Option<&'a str> {
-    reply.headers().get(name)?.to_str().ok().map(str::trim)
+fn empty_body(connection: &Connection) -> Result<Body, HttpError> {
+    Body::receive(io::empty(), |cause| connection.classify(cause.into()))
 }
 
-fn read_response(url: &HttpUrl, reply: Response, timeout: Duration) -> Result<Body, HttpError> {
-    let status = reply.status();
-    let excerpt = |page: &[u8]| plain_text(&url.scrub(&String::from_utf8_lossy(page)));
-    let failed = |cause: io::Error| classify(url, cause.into(), timeout);
+fn read_response(connection: &Connection, reply: Response) -> Result<Body, HttpError> {
+    let (status, headers, timeout) = (reply.status(), reply.headers(), connection.timeout);
+    let failed = |cause: io::Error| connection.classify(cause.into());
     if status == 204 {
-        return Body::receive(io::empty(), failed);
+        return empty_body(connection);
     }
     if status == 200 {
-        let is_chunked = header(&reply, "transfer-encoding").is_some()
+        let is_chunked = lists(headers, "transfer-encoding", "chunked")
             && reply.version() >= ureq::http::Version::HTTP_11;
         let is_framed = is_chunked || reply.body().content_length().is_some();
         let (content, has_checksum) = decoded_body(reply, timeout).map_err(failed)?;
         let mut body = Body::receive(content, failed)?;
         body.has_marked_end = is_framed || has_checksum;
         if body.is_web_page() {
-            let text = excerpt(&body.head);
-            return Err(HttpError::Transient(format!("the reply is a web page: `{text}`")));
+            let problem = format!("the reply is a web page: `{}`", connection.excerpt(&body.head));
+            return Err(HttpError::Transient(connection.with_route(problem)));
         }
         return Ok(body);
     }
-    let wait =
-        header(&reply, "retry-after").and_then(|it| parse_retry_after(it, header(&reply, "date")));
+    if let Some(proxy) = connection.proxy.as_ref().filter(|_| status == 407) {
+        return Err(connection.permanent(&proxy.login_problem()));
+    }
+    let wait = header(headers, "retry-after")
+        .and_then(|it| parse_retry_after(it, header(headers, "date")));
     let mut page = Vec::new();
     let read = decoded_body(reply, timeout)
         .and_then(|(content, _)| content.take(END_BYTES as u64).read_to_end(&mut page));
-    let message = match excerpt(&page) {
+    let message = connection.with_route(match connection.excerpt(&page) {
         text if text.is_empty() => format!("HTTP {status}"),
         text => format!("HTTP {status}: `{text}`"),
-    };
+    });
     Err(match (status.as_u16(), wait, read) {
         // Only the message tells a malformed request from one that asks for too much.
         (400, _, Err(cause)) => failed(cause),
@@ -83,7 +110,7 @@ fn read_response(url: &HttpUrl, reply: Response, timeout: Duration) -> Result<Bo
 
 /// Returns the decompressed body, and whether it was gzipped and so ends in a checksum.
 fn decoded_body(reply: Response, timeout: Duration) -> io::Result<(Box<dyn Read>, bool)> {
-    let coding = header(&reply, "content-encoding").unwrap_or_default().to_lowercase();
+    let coding = header(reply.headers(), "content-encoding").unwrap_or_default().to_lowercase();
     let reader = reply.into_body().into_reader();
     let mut raw =
         BufReader::new(MinRateReader { reader, timeout, since: Instant::now(), bytes: 0 });
@@ -93,46 +120,13 @@ fn decoded_body(reply: Response, timeout: Duration) -> io::Result<(Box<dyn Read>
     })
 }
 
-/// Classifies an error of the connection. Only an invalid certificate is permanent.
-fn classify(url: &HttpUrl, cause: ureq::Error, timeout: Duration) -> HttpError {
-    let tls = match &cause {
-        ureq::Error::Rustls(cause) => Some(cause),
-        ureq::Error::Io(cause) => cause.get_ref().and_then(|cause| cause.downcast_ref()),
-        _ => None,
-    };
-    if let Some(cause @ rustls::Error::InvalidCertificate(_)) = tls {
-        return HttpError::from(Error::unavailable(format!(
-            "{url}: {cause}; SSL_CERT_FILE can name the authorities to trust"
-        )));
-    }
-    match cause {
-        ureq::Error::Timeout(ureq::Timeout::Resolve | ureq::Timeout::Connect) => {
-            HttpError::Transient(format!("no connection came about within {timeout:?}"))
-        }
-        ureq::Error::Timeout(_) => HttpError::Timeout(format!("nothing came for {timeout:?}")),
-        ureq::Error::Io(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
-            HttpError::Transient("the reply is cut short".into())
-        }
-        other => {
-            let cause = plain_text(&url.scrub(&other.into_io().to_string()));
-            HttpError::Transient(format!("the transfer failed ({cause})"))
-        }
-    }
-}
-
 /// Returns the wait that `Retry-After` asks for, in seconds or as a date on the server's clock.
 fn parse_retry_after(retry_after: &str, server_date: Option<&str>) -> Option<Duration> {
     if let Ok(seconds @ 0.0..) = retry_after.parse::<f64>() {
         return Some(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
     }
-    // These are the three date formats of RFC 9110, without the day of the week.
-    let forms = ["%d %b %Y %T GMT", "%d-%b-%y %T GMT", "%b %e %T %Y"];
-    let date = |text: &str| {
-        let text = text.split_once(' ')?.1;
-        forms.iter().find_map(|form| NaiveDateTime::parse_from_str(text, form).ok())
-    };
-    let now = server_date.and_then(date).unwrap_or_else(|| Utc::now().naive_utc());
-    (date(retry_after)? - now).to_std().ok()
+    let now = server_date.and_then(parse_date).unwrap_or_else(|| Utc::now().naive_utc());
+    (parse_date(retry_after)? - now).to_std().ok()
 }
 
 /// Fails a body that arrives too slowly ever to end, which a timeout on silence would not catch.

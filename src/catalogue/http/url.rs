@@ -61,6 +61,12 @@ fn as_secret(parameter: &str) -> Option<(&str, &str)> {
     })
 }
 
+/// Hides the secrets in a text. One of a few letters stays, as it would match ordinary words too.
+pub(super) fn redacted(text: String, secrets: impl IntoIterator<Item = String>) -> String {
+    let secrets = secrets.into_iter().filter(|secret| secret.len() > 3);
+    secrets.fold(text, |text, secret| text.replace(&secret, REDACTED))
+}
+
 /// Removes whatever could be a credential from text that need not be a valid URL.
 pub(crate) fn without_credentials(text: &str) -> String {
     if let Some(url) = HttpUrl::try_parse(text) {
@@ -103,6 +109,15 @@ impl HttpUrl {
         self.authority.host()
     }
 
+    pub(super) fn port(&self) -> u16 {
+        self.authority.port_u16().unwrap_or(if self.is_secure { 443 } else { 80 })
+    }
+
+    /// Returns the host, with the port if the URL has one.
+    pub(super) fn authority(&self) -> &str {
+        self.authority.as_str()
+    }
+
     pub fn is_loopback(&self) -> bool {
         let host = self.host().trim_matches(['[', ']']).trim_end_matches('.');
         let is_local = |ip: IpAddr| ip.to_canonical().is_loopback() || ip.is_unspecified();
@@ -113,7 +128,7 @@ impl HttpUrl {
         if self.is_secure { "https" } else { "http" }
     }
 
-    fn origin(&self) -> String {
+    pub(super) fn origin(&self) -> String {
         format!("{}://{}", self.scheme(), self.authority)
     }
 
@@ -124,6 +139,19 @@ impl HttpUrl {
     fn with_query(&self, parameters: &[String]) -> String {
         let mark = if parameters.is_empty() { "" } else { "?" };
         format!("{}{mark}{}", self.without_parameters(), parameters.join("&"))
+    }
+
+    /// Returns all that may select a file, which includes a user's name and a parameter such as
+    /// `key`. Passwords are left out, since a checksum of this text would let them be guessed.
+    pub(super) fn identity(&self) -> String {
+        let is_password = |parameter: &String| {
+            let name = as_secret(parameter).map(|(name, _)| decoded(name).to_lowercase());
+            name.is_some_and(|name| name.contains("pass") || name.contains("pwd"))
+        };
+        let parameters: Vec<_> =
+            self.parameters.iter().filter(|it| !is_password(it)).cloned().collect();
+        let user = self.login.as_deref().and_then(|login| login.split(':').next());
+        format!("{} {}", self.with_query(&parameters), user.unwrap_or_default())
     }
 
     /// Returns the target of a request, which includes secret parameters but not the login.
@@ -168,9 +196,7 @@ impl HttpUrl {
         }
         let password = self.login.as_deref().and_then(|login| login.rsplit(':').next());
         secrets.extend(password.into_iter().flat_map(|it| [it.to_owned(), decoded(it)]));
-        // A secret of a few letters would also match inside ordinary words.
-        secrets.retain(|secret| secret.len() > 3);
-        secrets.iter().fold(text, |text, secret| text.replace(secret, REDACTED))
+        redacted(text, secrets)
     }
 }
 
