@@ -82,6 +82,8 @@ pub struct State {
     pub cap: Option<Cap>,
     /// Times are rounded to this many decimals in replies, but not for selecting events.
     pub decimals: Option<u16>,
+    /// Whether 360 is added to negative longitudes before they are compared, as at GeoNet.
+    pub shifts_longitudes: bool,
     pub fault: Option<Fault>,
 }
 
@@ -151,11 +153,20 @@ impl State {
             return Err("the box crosses 180".to_owned());
         }
         let min_magnitude = bound("minmagnitude", -99.0)?;
+        let shifted = |degrees: f64| degrees.rem_euclid(360.0);
+        let is_open = |name| request.parameter(name).is_none();
+        let is_in_box = |longitude: f64| match self.shifts_longitudes {
+            true => {
+                (is_open("minlongitude") || shifted(longitude) >= shifted(west))
+                    && (is_open("maxlongitude") || shifted(longitude) <= shifted(east))
+            }
+            false => (west..=east).contains(&longitude),
+        };
         let is_chosen = |event: &&ServedEvent| {
             let is_on_border = event.longitude.abs() == 180.0 && (west == -180.0 || east == 180.0);
             times.contains(&event.time)
                 && latitudes.contains(&event.latitude)
-                && ((west..=east).contains(&event.longitude) || is_on_border)
+                && (is_in_box(event.longitude) || is_on_border)
                 && event.magnitude >= min_magnitude
         };
         let mut chosen: Vec<&ServedEvent> = self.events.iter().filter(is_chosen).collect();

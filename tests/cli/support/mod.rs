@@ -13,6 +13,7 @@ mod real_data;
 mod rows;
 mod sandbox;
 pub mod server;
+pub mod tls;
 
 use std::fs;
 use std::io::Write;

@@ -7,9 +7,15 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
+use rustls::{ServerConfig, ServerConnection, StreamOwned};
+
+/// A TLS handshake starts with this byte.
+const HANDSHAKE: u8 = 22;
+
 #[derive(Debug, Clone)]
 pub struct Request {
-    /// The target is the path with the query.
+    pub method: String,
+    /// The target is the path with the query, or for a proxy the whole URL.
     pub target: String,
     headers: Vec<String>,
 }
@@ -83,8 +89,8 @@ impl Response {
         Self { body: super::gzipped(&self.body), ..self }.header("Content-Encoding", "gzip")
     }
 
-    fn write(self, stream: &mut TcpStream) -> io::Result<()> {
-        let wait_for_client = |stream: &mut TcpStream| stream.read(&mut [0]).map(drop);
+    fn write<S: Read + Write>(self, stream: &mut S) -> io::Result<()> {
+        let wait_for_client = |stream: &mut S| stream.read(&mut [0]).map(drop);
         let length = match self.delivery {
             Delivery::Dropped => return Ok(()),
             Delivery::Silent => return wait_for_client(stream),
@@ -119,6 +125,8 @@ impl Response {
     }
 }
 
+type Answer = dyn Fn(&Request) -> Response + Send + Sync;
+
 #[derive(Default)]
 struct Log {
     requests: Mutex<Vec<Request>>,
@@ -135,14 +143,26 @@ pub struct Server {
 
 impl Server {
     pub fn start(answer: impl Fn(&Request) -> Response + Send + Sync + 'static) -> Self {
+        Self::listen(None, Arc::new(answer))
+    }
+
+    /// Also speaks TLS, on the same port and inside any tunnel that it grants as a proxy.
+    pub fn start_secure(
+        tls: Arc<ServerConfig>,
+        answer: impl Fn(&Request) -> Response + Send + Sync + 'static,
+    ) -> Self {
+        Self::listen(Some(tls), Arc::new(answer))
+    }
+
+    fn listen(tls: Option<Arc<ServerConfig>>, answer: Arc<Answer>) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let server = Self { host: listener.local_addr().unwrap().to_string(), log: Arc::default() };
-        let (log, answer) = (server.log.clone(), Arc::new(answer));
+        let log = server.log.clone();
         thread::spawn(move || {
             for stream in listener.incoming().flatten().take_while(|_| !log.is_stopped.load(SeqCst))
             {
-                let (log, answer) = (log.clone(), answer.clone());
-                thread::spawn(move || serve(stream, &log, &*answer));
+                let (log, answer, tls) = (log.clone(), answer.clone(), tls.clone());
+                thread::spawn(move || serve(stream, tls, &log, &*answer));
             }
         });
         server
@@ -163,16 +183,38 @@ impl Server {
     }
 }
 
-fn serve(mut stream: TcpStream, log: &Log, answer: &dyn Fn(&Request) -> Response) -> Option<()> {
+fn serve(
+    mut stream: TcpStream,
+    tls: Option<Arc<ServerConfig>>,
+    log: &Log,
+    answer: &Answer,
+) -> Option<()> {
     stream.set_nodelay(true).ok()?;
-    let lines = BufReader::new(&stream).lines().map_while(Result::ok);
+    let mut first = [0];
+    stream.peek(&mut first).ok()?;
+    if first == [HANDSHAKE] {
+        let mut stream = StreamOwned::new(ServerConnection::new(tls?).ok()?, stream);
+        return receive(&mut stream, log, answer)?.1.write(&mut stream).ok();
+    }
+    let (request, response) = receive(&mut stream, log, answer)?;
+    if request.method == "CONNECT" && response.status == 200 {
+        stream.write_all(b"HTTP/1.1 200 -\r\n\r\n").ok()?;
+        return serve(stream, tls, log, answer);
+    }
+    response.write(&mut stream).ok()
+}
+
+/// Reads and logs a request, and prepares its response.
+fn receive(stream: impl Read, log: &Log, answer: &Answer) -> Option<(Request, Response)> {
+    let lines = BufReader::new(stream).lines().map_while(Result::ok);
     let headers: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
-    let request = Request { target: headers.first()?.split(' ').nth(1)?.to_owned(), headers };
+    let mut words = headers.first()?.split(' ').map(String::from);
+    let request = Request { method: words.next()?, target: words.next()?, headers };
     log.requests.lock().unwrap().push(request.clone());
     log.max_in_flight.fetch_max(log.in_flight.fetch_add(1, SeqCst) + 1, SeqCst);
     let response = answer(&request);
     log.in_flight.fetch_sub(1, SeqCst);
-    response.write(&mut stream).ok()
+    Some((request, response))
 }
 
 impl Drop for Server {

@@ -1,8 +1,11 @@
 //! These tests run `fetch`, and `ingest` of URLs, against servers on loopback.
 
 mod cache;
+mod connections;
 mod faults;
 mod queries;
+mod services;
+mod url_cache;
 mod urls;
 mod windows;
 
@@ -12,6 +15,8 @@ use crate::support::fdsn::{ServedEvent, Service, evenly_spaced_events, events_in
 use crate::support::{Outcome, Sandbox};
 
 const YEAR_2020: &str = "--start 2020-01-01 --end 2021-01-01";
+const CATALOGUE: &str =
+    "id,time,latitude,longitude,magnitude\na,2001-01-01,1,2,3.5\nb,2001-02-01,1,2,6.4\n";
 const ERROR_PAGE: &str =
     "<!DOCTYPE html>\n<html><style>p {}</style><p>Back <b>soon</b></p></html>\n";
 
