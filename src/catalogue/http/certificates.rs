@@ -91,6 +91,12 @@ impl Authorities {
 
     /// Says what the user can do about a certificate that was refused.
     pub fn remedy(&self, problem: &CertificateError) -> String {
+        // rustls has no variant of its own for this problem.
+        if format!("{problem:?}").contains("CaUsedAsEndEntity") {
+            return "the server presents an authority's certificate as its own, so ask its operator \
+                    for one with CA:FALSE"
+                .into();
+        }
         if !matches!(problem, CertificateError::UnknownIssuer | CertificateError::BadSignature) {
             return "check the URL and this machine's clock, or tell the server's operator".into();
         }
