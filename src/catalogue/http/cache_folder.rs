@@ -25,7 +25,7 @@ pub(in crate::catalogue) struct CacheFolder {
     pub path: PathBuf,
 }
 
-pub(super) fn checksum(bytes: &[u8]) -> String {
+fn checksum(bytes: &[u8]) -> String {
     hex(&Sha256::digest(bytes)[..CHECKSUM_BYTES])
 }
 

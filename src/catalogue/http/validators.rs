@@ -3,15 +3,16 @@
 
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 use ureq::http::HeaderMap;
 
-use super::cache_folder::checksum;
 use super::url::HttpUrl;
+use crate::io::provenance::hex;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Validators {
-    /// The checksum of the URL that answered. They mean nothing to another, as after a redirect
-    /// has been changed.
+    /// The SHA-256 of the URL that answered. The validators mean nothing to another URL, such as
+    /// the new target of a redirect.
     resource: String,
     etag: Option<String>,
     last_modified: Option<String>,
@@ -35,7 +36,7 @@ pub(super) fn parse_date(text: &str) -> Option<NaiveDateTime> {
 }
 
 fn resource(url: &HttpUrl) -> String {
-    checksum(url.identity().as_bytes())
+    hex(&Sha256::digest(url.identity()))
 }
 
 impl Validators {
