@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::columns::map::ColumnMap;
 use super::columns::{DepthUnit, ParseOptions};
+use super::formats::magnitude_choice::MagnitudeChoice;
 use super::formats::{CatalogueFormat, FileOptions};
 use super::http::download::DownloadPlan;
 use super::http::{RetryPolicy, cache_folder, ranges};
@@ -69,6 +70,12 @@ pub struct IngestSettings {
     /// The unit of the depths; by default their size and heading tell
     #[arg(long, value_enum, ignore_case = true, value_name = "UNIT", help_heading = UNCLEAR)]
     pub depth_unit: Option<DepthUnit>,
+
+    /// The types to take, best first, where an event has no preferred magnitude, such as Mw,MS,mb;
+    /// by default its first magnitude is taken
+    #[arg(long, value_name = "TYPE,...", value_delimiter = ',', help_heading = UNCLEAR)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub magnitude_types: Vec<String>,
 
     /// The zone of times that state none, such as Asia/Tokyo or +09:00; by default UTC
     #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = UNCLEAR)]
@@ -156,6 +163,7 @@ impl IngestSettings {
                 times,
                 partial_times: self.partial_times,
             },
+            magnitude_choice: MagnitudeChoice::new(&self.magnitude_types)?,
             keep_columns: self.keep_columns,
             ignore_row_count: self.ignore_row_count,
         };

@@ -38,9 +38,14 @@ fn settled_until(fetched: Time, recent: i64) -> i64 {
     (fetched.0 - recent).div_euclid(step) * step
 }
 
-fn read_cached(cache: &Cache, entry: &CacheEntry) -> Result<Option<ServiceReply>> {
+fn read_cached(
+    plan: &FetchPlan,
+    cache: &Cache,
+    entry: &CacheEntry,
+) -> Result<Option<ServiceReply>> {
     let body = cache.load(entry)?;
-    Ok(body.and_then(|body| ServiceReply::read(&body, entry.window, entry.fetched).ok()))
+    let read = |body| ServiceReply::read(&body, entry.window, entry.fetched, &plan.file_options);
+    Ok(body.and_then(|body| read(body).ok()))
 }
 
 impl<'a> Collector<'a> {
@@ -96,7 +101,7 @@ impl<'a> Collector<'a> {
         let mut last = Time::VALID_RANGE.start;
         for entry in entries {
             if entry.window.to > last
-                && let Some(reply) = read_cached(cache, &entry)?
+                && let Some(reply) = read_cached(self.plan, cache, &entry)?
             {
                 last = reply.times().fold(last, i64::max);
             }
@@ -123,7 +128,8 @@ impl<'a> Collector<'a> {
             if used.is_empty() {
                 continue;
             }
-            match read_cached(cache, &entry)?.filter(|it| !query.may_be_truncated(it.row_count())) {
+            let reply = read_cached(self.plan, cache, &entry)?;
+            match reply.filter(|it| !query.may_be_truncated(it.row_count())) {
                 // A reply with bad rows is fetched again, since the service may have mended them.
                 Some(reply) if !reply.bad.is_empty() && !settings.skip_bad_rows => {}
                 Some(reply) => {

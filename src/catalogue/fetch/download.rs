@@ -12,6 +12,7 @@ use super::FetchPlan;
 use super::query::Query;
 use super::reply::ServiceReply;
 use super::window::Window;
+use crate::catalogue::formats::FileOptions;
 use crate::catalogue::http::{Body, Client, HttpError, HttpUrl, MAX_RETRY_AFTER, plain_text};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::time::{DAY, Time};
@@ -36,6 +37,7 @@ const YEAR: i64 = 366 * DAY;
 
 pub(super) struct Downloader<'a> {
     query: &'a Query,
+    file_options: &'a FileOptions,
     pub client: Client,
     run_start: Time,
     /// The length of the next window, in microseconds.
@@ -70,7 +72,15 @@ fn full_table_wait(failure: &HttpError) -> Option<Duration> {
 impl<'a> Downloader<'a> {
     pub fn new(plan: &'a FetchPlan, run_start: Time, bar: ProgressBar) -> Self {
         let (query, client) = (&plan.query, Client::new(plan.retry_policy, bar));
-        Self { query, client, run_start, length: i64::MAX, max_rows: 0, windows_without_events: 0 }
+        Self {
+            query,
+            file_options: &plan.file_options,
+            client,
+            run_start,
+            length: i64::MAX,
+            max_rows: 0,
+            windows_without_events: 0,
+        }
     }
 
     /// Downloads the first window of `gap`, a time span still missing, from the query URL `side`.
@@ -141,7 +151,7 @@ impl<'a> Downloader<'a> {
             }
             outcome => outcome?,
         };
-        match ServiceReply::read(&body, window, self.run_start) {
+        match ServiceReply::read(&body, window, self.run_start, self.file_options) {
             Ok(reply) if self.query.may_be_truncated(reply.row_count()) => {
                 Ok(Attempt::TooLarge(format!("a reply of {} events may be cut", reply.row_count())))
             }

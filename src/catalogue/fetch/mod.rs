@@ -26,7 +26,9 @@ use std::time::Duration;
 use indexmap::IndexMap;
 
 use super::events;
+use super::formats::FileOptions;
 use super::http::{RetryPolicy, cache_folder};
+use super::settings::IngestSettings;
 use super::sorting::Sorter;
 use crate::error::{Error, Result, check_range, in_stage};
 use crate::io::bad_row_log::BadRowLog;
@@ -65,6 +67,7 @@ fn now() -> Time {
 pub(crate) struct FetchPlan {
     settings: FetchSettings,
     query: Query,
+    file_options: FileOptions,
     retry_policy: RetryPolicy,
     /// For how many microseconds after an event a service may still revise it.
     recent: i64,
@@ -77,9 +80,12 @@ impl FetchSettings {
         cache_folder::check_root(self.cache.as_deref())?;
         let micros =
             |recent: Duration| recent.as_micros().min(Time::VALID_RANGE.end as u128) as i64;
+        let magnitude_types = self.magnitude_types.clone();
+        let reading = IngestSettings { magnitude_types, ..IngestSettings::default() };
         Ok(FetchPlan {
             settings: self.clone(),
             query: Query::new(self)?,
+            file_options: reading.check()?.file_options,
             retry_policy: RetryPolicy::new(self.timeout, self.retries, self.retry_wait)?,
             recent: self.recent.map_or(DEFAULT_RECENT, micros),
         })

@@ -3,9 +3,9 @@
 use super::window::Window;
 use crate::catalogue::columns::ParsedEvents;
 use crate::catalogue::events::Events;
+use crate::catalogue::formats::FileOptions;
 use crate::catalogue::http::Body;
 use crate::catalogue::reader::CatalogueReader;
-use crate::catalogue::settings::IngestSettings;
 use crate::error::{Error, Result};
 use crate::io::read::FileKind;
 use crate::io::table::bad_rows::BadRow;
@@ -43,14 +43,13 @@ fn is_truncated(body: &Body, has_bad_rows: bool) -> bool {
 }
 
 impl ServiceReply {
-    pub fn read(body: &Body, window: Window, fetched: Time) -> Result<Self> {
+    pub fn read(body: &Body, window: Window, fetched: Time, options: &FileOptions) -> Result<Self> {
         let (batches, bad, notes) = Default::default();
         let mut reply = Self { batches, bad, notes, window, used: vec![window], fetched };
         if body.is_blank() {
             return Ok(reply);
         }
-        let options = IngestSettings::default().check()?.file_options;
-        let mut reader = CatalogueReader::new(body.input(NAME)?, &options)?;
+        let mut reader = CatalogueReader::new(body.input(NAME)?, options)?;
         while let Some(mut parsed) = reader.next_events()? {
             reply.bad.append(&mut parsed.bad);
             reply.batches.push(parsed);

@@ -38,6 +38,12 @@ pub struct FetchSettings {
     #[arg(long, value_name = "MAGNITUDE", allow_negative_numbers = true)]
     pub min_magnitude: Option<f64>,
 
+    /// The types to take, best first, where an event has no preferred magnitude, such as Mw,MS,mb;
+    /// by default its first magnitude is taken
+    #[arg(long, value_name = "TYPE,...", value_delimiter = ',')]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub magnitude_types: Vec<String>,
+
     /// The length at which the service cuts replies without saying so; by default any length at or
     /// just under a multiple of 1000 is suspected
     #[arg(long, value_name = "EVENTS")]

@@ -75,6 +75,7 @@ impl OriginTime {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Magnitude {
     pub value: f64,
     pub scale: String,
@@ -111,6 +112,9 @@ pub(super) struct Hypocentre {
     longitude: f64,
     depth_km: Option<f64>,
     pub magnitude: Option<Magnitude>,
+    /// Where an event may have several magnitudes, all of them, each with its author if that has a
+    /// column. The one in `magnitude` comes first.
+    pub candidates: Vec<(Magnitude, String)>,
     pub event_type: String,
     /// The values of the format's own columns.
     pub others: Vec<String>,
@@ -132,9 +136,20 @@ impl Hypocentre {
                 "latitude {latitude} and longitude {longitude} are no place in degrees"
             )));
         }
-        let (id, magnitude, event_type, others) = Default::default();
+        let (id, magnitude, candidates, event_type, others) = Default::default();
         let remarks = time.has_short_year.then_some(SHORT_YEAR).into_iter().collect();
-        Ok(Self { id, time, latitude, longitude, depth_km, magnitude, event_type, others, remarks })
+        Ok(Self {
+            id,
+            time,
+            latitude,
+            longitude,
+            depth_km,
+            magnitude,
+            candidates,
+            event_type,
+            others,
+            remarks,
+        })
     }
 
     /// Returns the values of [`COLUMNS`] and then the format's own. The time states no zone.

@@ -98,6 +98,7 @@ impl LineFormat for IscCsv {
             magnitudes.extend(magnitude.map(|magnitude| (magnitude, author)));
         }
         event.remarks.extend((magnitudes.len() > 1).then_some(SEVERAL_MAGNITUDES));
+        event.candidates = magnitudes.iter().map(|it| (it.0.clone(), it.1.to_owned())).collect();
         let (magnitude, magnitude_author) = magnitudes.into_iter().next().unzip();
         (event.id, event.magnitude, event.event_type) = (id.into(), magnitude, event_type(kind));
         event.others = [author, depfix, magnitude_author.unwrap_or("")].map(String::from).into();

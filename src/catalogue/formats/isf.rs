@@ -72,7 +72,7 @@ fn origin(line: &str) -> Result<Hypocentre, RowError> {
     Ok(event)
 }
 
-/// Returns the magnitudes that were computed for an origin, or else all the event's magnitudes.
+/// Returns an event's magnitudes, with those that were computed for one origin first.
 fn magnitudes(lines: &[String], origin_id: &str) -> Result<Vec<Magnitude>, RowError> {
     let (mut own, mut others) = (Vec::new(), Vec::new());
     for line in lines {
@@ -80,7 +80,8 @@ fn magnitudes(lines: &[String], origin_id: &str) -> Result<Vec<Magnitude>, RowEr
         let list = if id_from(line, 31) == origin_id { &mut own } else { &mut others };
         list.extend(Magnitude::of(fixed("magnitude", line, 7..=10, 0)?, text(line, 1..=5)));
     }
-    Ok(if own.is_empty() { others } else { own })
+    own.append(&mut others);
+    Ok(own)
 }
 
 impl LineFormat for Isf {
@@ -151,7 +152,8 @@ impl LineFormat for Isf {
         let magnitudes = magnitudes(&blocks.collect::<Vec<_>>().concat(), id_from(chosen, 129))?;
         event.remarks.extend((prime.is_none() && origins.len() > 1).then_some(SEVERAL_ORIGINS));
         event.remarks.extend((magnitudes.len() > 1).then_some(SEVERAL_MAGNITUDES));
-        event.magnitude = magnitudes.into_iter().next();
+        event.magnitude = magnitudes.first().cloned();
+        event.candidates = magnitudes.into_iter().map(|it| (it, String::new())).collect();
         let mut words = title.split_whitespace().skip(1);
         event.id = words.next().unwrap_or_default().to_owned();
         event.others = vec![text(chosen, 119..=127).into(), words.collect::<Vec<_>>().join(" ")];

@@ -8,7 +8,8 @@ use std::mem::take;
 
 use indexmap::IndexMap;
 
-use super::hypocentre::{COLUMNS, Hypocentre};
+use super::hypocentre::{COLUMNS, Hypocentre, SEVERAL_MAGNITUDES};
+use super::magnitude_choice::MagnitudeChoice;
 use super::records::RecordReader;
 use super::{FileOptions, FormatSpec, HEAD_BYTES, OpenedFile};
 use crate::catalogue::columns::{DepthUnit, ParseOptions};
@@ -102,6 +103,7 @@ fn open<F: LineFormat>(mut input: Input, options: &FileOptions) -> Result<Opened
         event: EventLines::default(),
         shortest_event: None,
         remarks: IndexMap::new(),
+        magnitude_choice: options.magnitude_choice.clone(),
     };
     let depth_unit = options.parse.depth_unit.or(Some(DepthUnit::Kilometres));
     let mut parse = ParseOptions { depth_unit, ..ParseOptions::default() };
@@ -127,6 +129,7 @@ struct LineReader<F> {
     /// The length of the shortest line so far that was a whole event.
     shortest_event: Option<usize>,
     remarks: IndexMap<&'static str, u64>,
+    magnitude_choice: MagnitudeChoice,
 }
 
 impl<F: LineFormat> LineReader<F> {
@@ -159,13 +162,26 @@ impl<F: LineFormat> LineReader<F> {
         }
     }
 
+    /// Replaces an event's first magnitude by one of a type that the user has asked for.
+    fn choose_magnitude(&mut self, event: &mut Hypocentre) {
+        let all = event.candidates.iter().map(|(it, _)| (it.scale.as_str(), it.value));
+        let Some(index) = self.magnitude_choice.by_type(&all.collect::<Vec<_>>()) else { return };
+        let (magnitude, author) = event.candidates.swap_remove(index);
+        event.magnitude = Some(magnitude);
+        event.remarks.retain(|&remark| remark != SEVERAL_MAGNITUDES);
+        if let Some(column) = F::OTHER_COLUMNS.iter().position(|&it| it == "magnitude_author") {
+            event.others[column] = author;
+        }
+    }
+
     /// Adds the row of the lines that are held, if there are any.
     fn close_event(&mut self, rows: &mut TextBatchBuilder) {
         let EventLines { first_line, lines, .. } = take(&mut self.event);
         let Some((first, rest)) = lines.split_first() else { return };
         let position = RowPosition::Line(first_line);
         match self.format.event(first, rest) {
-            Ok(event) => {
+            Ok(mut event) => {
+                self.choose_magnitude(&mut event);
                 for &remark in &event.remarks {
                     *self.remarks.entry(remark).or_default() += 1;
                 }
@@ -231,7 +247,8 @@ impl<F: LineFormat> RecordReader for LineReader<F> {
 
     fn finish(self) -> Result<(InputRecord, Vec<String>)> {
         let note = |(remark, count)| format!("events in {} {remark}: {count}", self.name);
-        let notes = self.remarks.into_iter().map(note).collect();
+        let choices = self.magnitude_choice.notes(&self.name);
+        let notes = self.remarks.into_iter().map(note).chain(choices).collect();
         Ok((self.text.into_inner().finish()?, notes))
     }
 }

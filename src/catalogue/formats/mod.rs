@@ -19,6 +19,7 @@ mod isc_csv;
 mod isf;
 mod jma;
 mod lines;
+pub(super) mod magnitude_choice;
 mod ndk;
 mod nonlinloc;
 mod nordic;
@@ -123,6 +124,7 @@ pub(super) struct FileOptions {
     pub encoding: Option<&'static Encoding>,
     pub read: ReadOptions,
     pub parse: ParseOptions,
+    pub magnitude_choice: magnitude_choice::MagnitudeChoice,
     pub keep_columns: bool,
     pub ignore_row_count: bool,
 }

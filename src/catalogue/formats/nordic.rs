@@ -167,6 +167,7 @@ impl LineFormat for Nordic {
         }
         event.remarks.extend(further().any(|line| origin(line).is_ok()).then_some(SEVERAL_ORIGINS));
         event.remarks.extend((magnitudes.len() > 1).then_some(SEVERAL_MAGNITUDES));
+        event.candidates = magnitudes.iter().map(|it| (it.clone(), String::new())).collect();
         event.magnitude = magnitudes.into_iter().next();
         let id_line = rest.iter().find(|line| padded(line, 58..=60) == "ID:");
         event.id = id_line.map_or("", |line| text(line, 61..=74)).to_owned();

@@ -166,7 +166,8 @@ impl Catalogue {
         let origin = &self.origins[index];
         let preferred = self.magnitude_by_id.get(first(&event.texts, "preferredMagnitudeID"));
         let magnitude = preferred.copied().or_else(|| {
-            Some((index, origin.magnitudes().next().inspect(|_| fallbacks.magnitudes += 1)?))
+            let all = origin.magnitudes().map(|start| origin.magnitude_at(start));
+            Some((index, origin.magnitudes().nth(fallbacks.choose_magnitude(all))?))
         });
         let owner = &self.origins[magnitude.map_or(index, |(owner, _)| owner)];
         [event, origin, owner].iter().find_map(|it| it.error.clone()).map_or(Ok(()), Err)?;
@@ -219,7 +220,7 @@ fn recognises(kind: FileKind, head: &str) -> bool {
 fn open(input: Input, options: &FileOptions) -> Result<OpenedFile> {
     let (name, mut tokens) = (input.name().to_owned(), XmlTokenizer::escaping(input));
     let catalogue = Catalogue::read(&mut tokens)?;
-    let fallbacks = FallbackCounts::default();
+    let fallbacks = FallbackCounts::new(&options.magnitude_choice);
     let reader = SeisCompReader { tokens, catalogue, events_read: 0, fallbacks };
     let depth_unit = options.parse.depth_unit.or(Some(DepthUnit::Kilometres));
     let parse = ParseOptions { depth_unit, ..ParseOptions::default() };

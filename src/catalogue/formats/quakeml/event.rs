@@ -1,5 +1,6 @@
 //! Collects one QuakeML event's origins and magnitudes, and makes a row of the preferred ones.
 
+use crate::catalogue::formats::magnitude_choice::MagnitudeChoice;
 use crate::catalogue::formats::xml::{ElementTexts, ORIGIN_VALUES};
 use crate::io::table::bad_rows::RowError;
 use crate::io::time::Time;
@@ -50,15 +51,34 @@ pub(super) struct QuakeMlEvent {
 
 /// How many events had no preferred origin or magnitude, so that their first was taken, and whether
 /// any had a type.
-#[derive(Default)]
 pub(crate) struct FallbackCounts {
     pub origins: u64,
-    pub magnitudes: u64,
+    magnitudes: u64,
+    magnitude_choice: MagnitudeChoice,
     /// This is `None` until an event has been read.
     has_types: Option<bool>,
 }
 
 impl FallbackCounts {
+    pub(in crate::catalogue) fn new(magnitude_choice: &MagnitudeChoice) -> Self {
+        Self {
+            origins: 0,
+            magnitudes: 0,
+            magnitude_choice: magnitude_choice.clone(),
+            has_types: None,
+        }
+    }
+
+    /// Returns the index of the magnitude to take, given the value and the type of each.
+    pub fn choose_magnitude<'a>(&mut self, all: impl Iterator<Item = [&'a str; 2]>) -> usize {
+        let candidate =
+            |[value, scale]: [&'a str; 2]| (scale.trim(), value.trim().parse().unwrap_or(f64::NAN));
+        let candidates: Vec<_> = all.map(candidate).collect();
+        let chosen = self.magnitude_choice.by_type(&candidates);
+        self.magnitudes += u64::from(chosen.is_none() && !candidates.is_empty());
+        chosen.unwrap_or(0)
+    }
+
     pub fn count_type(&mut self, event_type: &str) {
         *self.has_types.get_or_insert(false) |= !event_type.trim().is_empty();
     }
@@ -69,7 +89,8 @@ impl FallbackCounts {
         };
         let counts = [("origin", self.origins), ("magnitude", self.magnitudes)];
         let untyped = (self.has_types == Some(false)).then(|| format!("{name} has no event_type"));
-        counts.into_iter().filter(|&(_, count)| count > 0).map(note).chain(untyped).collect()
+        let firsts = counts.into_iter().filter(|&(_, count)| count > 0).map(note);
+        firsts.chain(self.magnitude_choice.notes(name)).chain(untyped).collect()
     }
 }
 
@@ -82,11 +103,9 @@ impl Solutions {
         }
     }
 
-    fn preferred_or_first(&self, fallbacks: &mut u64) -> Option<&Solution> {
+    fn preferred(&self) -> Option<&Solution> {
         let wanted = self.preferred.trim();
-        let preferred =
-            self.all.iter().find(|solution| !wanted.is_empty() && solution.id == wanted);
-        preferred.or_else(|| self.all.first().inspect(|_| *fallbacks += 1))
+        self.all.iter().find(|solution| !wanted.is_empty() && solution.id == wanted)
     }
 }
 
@@ -107,9 +126,15 @@ impl QuakeMlEvent {
     /// Returns the values of [`COLUMNS`]. The latest creation time serves as `updated`.
     pub fn row(&self, fallbacks: &mut FallbackCounts) -> Result<[&str; COLUMNS.len()], RowError> {
         self.error.clone().map_or(Ok(()), Err)?;
-        let origin = self.origins.preferred_or_first(&mut fallbacks.origins);
+        let origin = self
+            .origins
+            .preferred()
+            .or_else(|| self.origins.all.first().inspect(|_| fallbacks.origins += 1));
         let origin = origin.ok_or_else(|| RowError::in_row("the event has no origin"))?;
-        let magnitude = self.magnitudes.preferred_or_first(&mut fallbacks.magnitudes);
+        let magnitude = self.magnitudes.preferred().or_else(|| {
+            let all = self.magnitudes.all.iter().map(|it| [0, 1].map(|index| &*it.values[index]));
+            self.magnitudes.all.get(fallbacks.choose_magnitude(all))
+        });
         let [time, lat, lon, depth, mode, status] = origin.values.each_ref().map(String::as_str);
         let [mag, mag_type] = [0, 1].map(|index| magnitude.map_or("", |it| &it.values[index]));
         let created = [Some(&self.created), Some(&origin.created), magnitude.map(|it| &it.created)];

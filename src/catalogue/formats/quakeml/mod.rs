@@ -43,7 +43,7 @@ fn open(input: Input, options: &FileOptions) -> Result<OpenedFile> {
         list_depth: None,
         has_root: false,
         events: 0,
-        fallbacks: FallbackCounts::default(),
+        fallbacks: FallbackCounts::new(&options.magnitude_choice),
     };
     let parse = ParseOptions { depth_unit: options.parse.depth_unit, ..ParseOptions::default() };
     Ok(OpenedFile::table(reader.into_table(name, text_schema(COLUMNS)), parse))

@@ -3,6 +3,7 @@
 mod cache;
 mod connections;
 mod faults;
+mod magnitudes;
 mod queries;
 mod services;
 mod url_cache;
