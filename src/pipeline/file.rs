@@ -50,6 +50,7 @@ impl Pipeline {
         if let Some(folder) = path.parent() {
             stages.side_inputs().for_each(|file| *file = folder.join(&file));
             let cache = stages.fetch.iter_mut().flat_map(|fetch| &mut fetch.cache);
+            let cache = cache.chain(stages.ingest.iter_mut().flat_map(|ingest| &mut ingest.cache));
             cache.for_each(|cache| *cache = folder.join(&cache));
         }
         let text = urls(&stages).fold(text, |text, url| match without_credentials(&url) {
@@ -85,6 +86,7 @@ impl Pipeline {
             let ingest = stages.ingest.get_or_insert_default();
             ingest.files = self.expand(&ingest.files)?;
         }
+        stages.ingest.iter_mut().for_each(|ingest| ingest.refresh |= stages.run.refresh);
         Ok(stages)
     }
 

@@ -44,7 +44,7 @@ pub struct RunSettings {
     #[arg(long)]
     pub no_report: bool,
 
-    /// Have the pipeline's source `fetch` download everything again, not just the recent period
+    /// Have the pipeline's source download everything again, not just what is recent or changed
     #[arg(long)]
     #[serde(skip)]
     pub refresh: bool,

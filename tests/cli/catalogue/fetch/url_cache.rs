@@ -190,3 +190,17 @@ fn a_copy_is_not_taken_for_another_file_or_for_an_older_version() {
     let site = Site { server, ..site };
     assert_eq!([site.read(""), site.read("")], [("ab".into(), false), ("ac".into(), false)]);
 }
+
+#[test]
+fn a_pipelines_cache_lies_beside_it_and_refresh_replaces_the_copy() {
+    let site = Site::serving(tagged("1", &crate::support::testdata("old_layout.catalog")));
+    let pipeline = format!(
+        "ingest = {{ files = ['{}'], cache = 'kept' }}\ngrid.region = '-122/-114/32/37'\n[network]\n",
+        site.server.url()
+    );
+    site.sandbox.create_dir("job");
+    site.sandbox.write("job/p.toml", pipeline).run("run job/p.toml").succeeds();
+    assert_eq!(site.sandbox.list("job/kept"), ["files-v1"]);
+    site.sandbox.run("run job/p.toml").succeeds().says(FROM_CACHE);
+    assert!(!site.sandbox.run("run job/p.toml --refresh").succeeds().stderr.contains(FROM_CACHE));
+}
