@@ -73,7 +73,10 @@ impl<'a> Catalogues<'a> {
         let vertices = match indices.len() - known().count() {
             0 => table.events.clone(),
             outside => {
-                let note = format!("events of {file} in cells that {name} lacks: {outside}");
+                let mut note = format!("events of {file} in cells that {name} lacks: {outside}");
+                if table.grid.zip(of_cells.grid).is_none() {
+                    note += "; warning: one of the two records no grid, so make sure that they share it";
+                }
                 if !record.notes.contains(&note) {
                     record.notes.push(note);
                 }

@@ -15,6 +15,7 @@ use crate::fit::store::partitions::CompareBy;
 use crate::fit::store::reader::read_partitions_in;
 use crate::io::provenance::{Provenance, StageRecord};
 use crate::io::table::{Table, Trailer};
+use crate::seismic::grid::Grid;
 use events::Catalogues;
 
 const STAGE: &str = "compare";
@@ -80,9 +81,17 @@ pub fn compare(paths: &[impl AsRef<Path>], settings: &CompareSettings) -> Result
             0 => (comparison::all_pairs(&partitions)?, "vertices"),
             _ => (comparison::each_pair(&partitions, Comparison::new), "events"),
         };
+        if tables == 0 {
+            record.notes.extend(pairs.iter().find_map(unknown_grid_warning));
+        }
         record.set_results(&json!({ "compared": items }));
         Ok(table(&pairs, partitions.len(), items, record, Trailer::default()))
     })
+}
+
+fn unknown_grid_warning(pair: &Comparison) -> Option<String> {
+    let sides = [pair.left, pair.right].map(|side| (&*side.name, side.grid, &*side.vertices));
+    Grid::doubt(sides).map(|warning| warning + ", or compare them on their --events")
 }
 
 /// The table that compares the fits of one pipeline. `provenance` is their shared provenance.

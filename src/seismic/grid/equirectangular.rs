@@ -55,12 +55,14 @@ impl Equirectangular {
         Some(row * self.columns + column)
     }
 
-    /// Returns a cell's west, east, south and north.
+    /// Returns a cell's west, east, south and north. A cell ends at the pole, and where the last
+    /// column of a grid around the globe meets the first.
     pub fn bounds(&self, cell: i64) -> [f64; 4] {
         let height = (self.cell_km / EARTH_RADIUS_KM).to_degrees();
         let width = height / self.cos_parallel;
         let (row, column) = ((cell / self.columns) as f64, (cell % self.columns) as f64);
-        let [west, east] = [column, column + 1.0].map(|steps| self.region.west + steps * width);
+        let [west, east] =
+            [column, column + 1.0].map(|steps| self.region.west + (steps * width).min(360.0));
         let [south, north] =
             [row, row + 1.0].map(|steps| (self.region.south + steps * height).min(90.0));
         [west, east, south, north]

@@ -7,6 +7,7 @@ mod equal_area;
 mod equirectangular;
 mod extent;
 mod layers;
+mod outline;
 pub(crate) mod stage;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ pub(crate) use crate::catalogue::sphere::EARTH_RADIUS_KM;
 use crate::error::{Error, Result};
 use crate::io::provenance::Provenance;
 use crate::io::table::build::{self, NamedColumn};
+use crate::io::vertex_ids::VertexId;
 use equal_area::EqualArea;
 use equirectangular::Equirectangular;
 use layers::DepthLayers;
@@ -116,6 +118,20 @@ impl Grid {
         one.zip(other).is_some_and(|(one, other)| !one.has_same_numbering(&other))
     }
 
+    /// Returns a warning if two sets of vertices may be the cells of different grids. Different
+    /// grids hardly ever give the very same cell numbers, so those are no cause for doubt.
+    pub fn doubt(sides: [(&str, Option<Self>, &[VertexId]); 2]) -> Option<String> {
+        let [(one, _, first), (other, _, second)] = sides;
+        let are_numbers = first.iter().chain(second).all(|id| id.integer().is_some());
+        let (unknown, ..) = sides.into_iter().find(|(_, grid, _)| grid.is_none())?;
+        (are_numbers && first != second).then(|| {
+            format!(
+                "warning: {unknown} records no grid, and {one} and {other} differ in their \
+                 vertices; if those are cells, make sure that both come from one grid"
+            )
+        })
+    }
+
     fn surface_cell_count(&self) -> i64 {
         match &self.surface {
             Surface::Plane(plane) => plane.rows * plane.columns,
@@ -176,16 +192,6 @@ impl Grid {
         ((south + north) / 2.0, (west + east) / 2.0)
     }
 
-    /// Encodes a cell's outline as well-known binary (WKB): little-endian, one anticlockwise ring.
-    fn wkb_polygon(&self, cell: i64) -> Vec<u8> {
-        const POLYGON: u32 = 3;
-        let [west, east, south, north] = self.bounds(cell);
-        let ring = [[west, south], [east, south], [east, north], [west, north], [west, south]];
-        let header = [POLYGON, 1, ring.len() as u32].into_iter().flat_map(u32::to_le_bytes);
-        let points = ring.into_iter().flatten().flat_map(f64::to_le_bytes);
-        std::iter::once(1).chain(header).chain(points).collect()
-    }
-
     /// Returns the columns that locate the cells, with `geometry` last, or `None` if any cell is
     /// not in this grid.
     pub fn location_columns(&self, cells: &[i64]) -> Option<Vec<NamedColumn>> {
@@ -202,8 +208,9 @@ impl Grid {
             };
             columns.extend([("top_depth_km", tops(0)), ("bottom_depth_km", tops(1))]);
         }
-        let polygons =
-            BinaryArray::from_iter_values(cells.iter().map(|&cell| self.wkb_polygon(cell)));
+        let polygons = BinaryArray::from_iter_values(
+            cells.iter().map(|&cell| outline::wkb(self.bounds(cell))),
+        );
         columns.push(("geometry", Arc::new(polygons)));
         Some(columns)
     }

@@ -88,3 +88,18 @@ fn what_cannot_be_compared_is_refused() {
     sandbox.write("fine/runs.parquet", sandbox.read("coarse/runs.parquet"));
     sandbox.run("compare fine fine").fails(65, "do not belong to one fit");
 }
+
+#[test]
+fn cell_numbers_without_a_grid_are_compared_with_a_warning_unless_they_are_the_same() {
+    let sandbox = Sandbox::new();
+    let warns = |left: [&str; 3], right: [&str; 3]| {
+        for (name, [a, b, c]) in [("left.csv", left), ("right.csv", right)] {
+            sandbox.write(name, format!("vertex,cluster\n{a},1\n{b},1\n{c},2\n"));
+        }
+        let log = sandbox.run("compare left.csv right.csv --to csv").succeeds().stderr;
+        log.contains("warning: left.csv records no grid")
+    };
+    assert!(warns(["5", "70", "71"], ["5", "71", "140"]));
+    assert!(!warns(["5", "70", "71"], ["71", "5", "70"]));
+    assert!(!warns(["a", "b", "c"], ["a", "b", "d"]));
+}

@@ -1,19 +1,26 @@
 //! These tests follow grids that cross 180 degrees, have depth layers or have cells of equal area,
 //! from the events to the fit.
 
-use crate::support::{GRID, Rows, Sandbox, assert_near};
+use rand::RngExt;
 
-/// Returns the west, east, south and north of each polygon, which is well-known binary (WKB).
+use crate::support::{GRID, Rows, Sandbox, assert_near, seeded_rng};
+
+/// Returns the west, east, south and north of each polygon, which is well-known binary (WKB). A
+/// multipolygon gives its two parts.
 fn bounding_boxes(table: &Rows) -> Vec<[f64; 4]> {
     let bounding_box = |hex: &str| {
         let bits = |index: usize| u64::from_str_radix(&hex[26 + 16 * index..][..16], 16).unwrap();
         [0, 4, 1, 5].map(|index| f64::from_bits(bits(index).swap_bytes()))
     };
-    table.texts("geometry").into_iter().map(bounding_box).collect()
+    let parts = |hex: &str| match hex.strip_prefix("010600000002000000") {
+        Some(two) => vec![bounding_box(two), bounding_box(&two[two.len() / 2..])],
+        None => vec![bounding_box(hex)],
+    };
+    table.texts("geometry").into_iter().flat_map(parts).collect()
 }
 
 #[test]
-fn a_region_across_180_takes_either_longitude_and_draws_unbroken_cells() {
+fn a_region_across_180_takes_either_longitude_and_draws_whole_cells() {
     let sandbox = Sandbox::new();
     let longitudes = ["179.999", "180", "-180", "180.001", "-179.999", "184", "-176", "170", "10"];
     let rows = longitudes.map(|longitude| format!("2020-01-01,-40,{longitude},3\n")).concat();
@@ -30,11 +37,40 @@ fn a_region_across_180_takes_either_longitude_and_draws_unbroken_cells() {
         let table = sandbox.table("cells.parquet");
         assert!(table.column::<f64>("longitude").iter().all(|centre| centre.abs() <= 180.0));
         for (cell, longitude) in found.iter().zip(longitudes) {
-            let [west, east, south, north] =
-                bounding_boxes(&table.clone().having("vertex", &cell.to_string()))[0];
+            let parts = bounding_boxes(&table.clone().having("vertex", &cell.to_string()));
+            let [west, _, south, north] = parts[0];
+            let east = west + parts.iter().map(|part| part[1] - part[0]).sum::<f64>();
             assert!((longitude.parse::<f64>().unwrap() - west).rem_euclid(360.0) <= east - west);
             assert!((south - 1e-9..=north + 1e-9).contains(&-40.0));
             assert_near((east - west) * 111.19 * 40_f64.to_radians().cos(), 25.0, 0.5);
+        }
+    }
+}
+
+#[test]
+fn every_event_lies_in_the_outline_of_its_cell_and_in_no_other() {
+    let (sandbox, mut random) = (Sandbox::new(), seeded_rng(1));
+    let mut place = || (random.random_range(-20.0..-15.0), random.random_range(-180.0..180.0));
+    let places: Vec<(f64, f64)> = (0..2000).map(|_| place()).collect();
+    let rows = places.iter().map(|(north, east)| format!("2020-01-01,{north},{east},3\n"));
+    sandbox.write("events.csv", format!("time,lat,lon,mag\n{}", rows.collect::<String>()));
+    for region in ["-180/180", "0/360", "100/-100", "-179/180", "160/260"] {
+        for kind in ["", "--equal-area"] {
+            let grid = format!("grid events.csv --region={region}/-20/-15 --cell-km 700 {kind}");
+            let events = sandbox.run(&format!("{grid} --to csv")).csv();
+            sandbox.pipe(&[&grid, "network --cells cells.parquet"]).succeeds();
+            let cells = sandbox.table("cells.parquet");
+            let outline = |cell| (cell, bounding_boxes(&cells.clone().having("vertex", cell)));
+            let outlines: Vec<_> = cells.texts("vertex").into_iter().map(outline).collect();
+            let places = events.pairs::<f64, f64>("latitude", "longitude");
+            for ((y, x), own) in places.into_iter().zip(events.texts("cell")) {
+                let holds = |&[west, east, south, north]: &[f64; 4]| {
+                    assert!(-180.0 <= west && east <= 180.0, "{grid}: {west} to {east}");
+                    (west..east).contains(&x) && (south..north).contains(&y)
+                };
+                let around = outlines.iter().filter(|(_, parts)| parts.iter().any(holds));
+                assert_eq!(around.map(|(cell, _)| *cell).collect::<Vec<_>>(), [own], "{grid}");
+            }
         }
     }
 }
