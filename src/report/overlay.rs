@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::error::{Error, Result};
 use crate::io::file::input::Input;
 use crate::io::file::text::{TextReader, decode};
+use crate::progress;
 
 /// The largest file accepted. Parsing takes about fifteen times the file's size in memory.
 const MAX_MEBIBYTES: u64 = 64;
@@ -19,6 +20,8 @@ pub(super) type Position = [f64; 2];
 #[derive(Default)]
 pub(crate) struct Overlay {
     pub(super) shapes: Vec<OverlayShape>,
+    /// The geometries that are null or have no coordinates, which the format allows.
+    empty_geometries: usize,
 }
 
 /// One geometry. A polygon is held as its outlines, and a point as a line of one position.
@@ -96,7 +99,11 @@ impl Overlay {
             Ok(object) => overlay.add(object, None),
             Err(cause) => Err(format!("it is not GeoJSON: {cause}")),
         };
-        added.map(|()| overlay).map_err(|reason| Error::data(reason).about(path.display()))
+        added.map_err(|reason| Error::data(reason).about(path.display()))?;
+        if let count @ 1.. = overlay.empty_geometries {
+            progress::note(format_args!("report: empty geometries in {}: {count}", path.display()));
+        }
+        Ok(overlay)
     }
 
     fn add(&mut self, object: Object, name: Option<&str>) -> Result<(), String> {
@@ -105,7 +112,7 @@ impl Overlay {
             | Object::GeometryCollection { geometries: parts } => {
                 return parts.into_iter().try_for_each(|part| self.add(part, name));
             }
-            Object::Feature { geometry: None, .. } => return Ok(()),
+            Object::Feature { geometry: None, .. } => Vec::new(),
             Object::Feature { geometry: Some(geometry), properties } => {
                 return self.add(*geometry, feature_name(&properties).as_deref());
             }
@@ -117,9 +124,12 @@ impl Overlay {
             Object::MultiLineString { coordinates } => coordinates,
             Object::MultiPolygon { coordinates } => coordinates.concat(),
         };
-        let lines = lines.into_iter().map(|line| line.into_iter().map(position).collect());
-        let lines = lines.collect::<Result<_, _>>()?;
-        self.shapes.push(OverlayShape { name: name.map(str::to_owned), lines });
+        let lines = lines.into_iter().filter(|line| line.iter().any(|raw| !raw.is_empty()));
+        let lines = lines.map(|line| line.into_iter().map(position).collect());
+        match lines.collect::<Result<Vec<_>, _>>()? {
+            lines if lines.is_empty() => self.empty_geometries += 1,
+            lines => self.shapes.push(OverlayShape { name: name.map(str::to_owned), lines }),
+        }
         Ok(())
     }
 }

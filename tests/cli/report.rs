@@ -206,6 +206,8 @@ fn an_overlay_is_drawn_with_its_names_as_text_and_a_bad_one_stops_a_run_early() 
     let line = "[[-120, 33, 5], [-118, 35], [-117, 33]]";
     let features = [
         "null".to_owned(),
+        r#"{"type": "Point", "coordinates": []}"#.to_owned(),
+        r#"{"type": "Polygon", "coordinates": [[]]}"#.to_owned(),
         r#"{"type": "Point", "coordinates": [241, 34]}"#.to_owned(),
         format!(r#"{{"type": "MultiPolygon", "coordinates": [[{line}]]}}"#),
         format!(
@@ -217,7 +219,7 @@ fn an_overlay_is_drawn_with_its_names_as_text_and_a_bad_one_stops_a_run_early() 
         "faults.json",
         format!("\u{feff}{{\"type\": \"FeatureCollection\", \"features\": [{features}]}}"),
     );
-    sandbox.run("run p.toml").succeeds();
+    sandbox.run("run p.toml").succeeds().says("faults.json: 3\n");
     let map = sandbox.read_text("out/current/report-figures/one-map.svg");
     assert_eq!(map.matches("<title>&lt;b&gt;A\u{fffd}</title>").count(), 3);
     assert!(map.contains(&format!(
