@@ -14,6 +14,7 @@ use super::columns::map::EventField;
 use super::events::Events;
 use super::folders;
 use super::http::is_url;
+use super::outlying_times::OutlyingTimes;
 use super::passthrough::PassthroughColumns;
 use super::reader::CatalogueReader;
 use super::settings::{IngestPlan, IngestSettings};
@@ -64,6 +65,8 @@ pub fn ingest(settings: &IngestSettings) -> Result<Table> {
             history: Provenance::default(),
             reader: None,
             latest: Time(i64::MIN),
+            rows_in_file: 0,
+            times: OutlyingTimes::new(),
         };
         Ok(Table::of_stage(STAGE, source.loader.passthrough.schema(), source))
     })
@@ -82,6 +85,9 @@ struct IngestSource {
     /// With `--ordered`, the file being read and the latest event time seen.
     reader: Option<CatalogueReader>,
     latest: Time,
+    /// The events taken so far from the file that is being added.
+    rows_in_file: usize,
+    times: OutlyingTimes,
     sorter: Sorter,
     bad_rows: BadRowLog,
     record: StageRecord,
@@ -124,6 +130,7 @@ struct LoadedFile {
     name: String,
     mapped: Vec<EventField>,
     batches: Vec<BufferedBatch>,
+    rows: usize,
     bad: Vec<BadRow>,
     trailer: Trailer,
 }
@@ -139,6 +146,7 @@ impl FileLoader {
             if !file.bad.is_empty() && !self.settings.skip_bad_rows {
                 return Ok(file);
             }
+            file.rows += parsed.events.num_rows();
             file.batches.push(self.passthrough.widen(&reader, parsed)?);
         }
         Ok(LoadedFile { trailer: reader.finish()?, ..file })
@@ -148,6 +156,9 @@ impl FileLoader {
 impl IngestSource {
     fn close_file(&mut self, name: &str, mapped: &[EventField], mut trailer: Trailer) {
         self.unmatched_fields.retain(|field| !mapped.contains(field));
+        if std::mem::take(&mut self.rows_in_file) == 0 {
+            trailer.notes.push(format!("warning: {name} holds no events"));
+        }
         for note in trailer.notes.drain(..) {
             let kind = note.replace(name, "").replace(char::is_numeric, "");
             self.notes.entry(kind).or_default().push(note);
@@ -166,7 +177,8 @@ impl IngestSource {
         };
         // Taking the files in the order given keeps errors and duplicates independent of threads.
         for file in files {
-            let LoadedFile { name, mapped, batches, bad, trailer } = file?;
+            let LoadedFile { name, mapped, batches, rows, bad, trailer } = file?;
+            self.rows_in_file = rows;
             self.bad_rows.report(&name, &bad)?;
             batches.into_iter().for_each(|batch| self.sorter.push(batch));
             self.close_file(&name, &mapped, trailer);
@@ -185,6 +197,7 @@ impl IngestSource {
             Some(parsed) => {
                 self.check_order(&reader.name, &parsed)?;
                 self.bad_rows.report(&reader.name, &parsed.bad)?;
+                self.rows_in_file += parsed.events.num_rows();
                 self.sorter.push(self.loader.passthrough.widen(&reader, parsed)?);
                 self.reader = Some(reader);
             }
@@ -230,6 +243,7 @@ impl Source for IngestSource {
         loop {
             if let Some(rows) = self.sorter.next_batch()? {
                 self.record.rows.keep(rows.num_rows() as u64);
+                self.times.add(Events::of(&rows).times);
                 return Ok(Some(rows.into()));
             }
             if !self.has_more_input() {
@@ -248,9 +262,10 @@ impl Source for IngestSource {
     }
 
     fn finish(self: Box<Self>) -> Result<Trailer> {
-        let Self { mut record, sorter, bad_rows, history, notes, .. } = *self;
+        let Self { mut record, sorter, bad_rows, history, notes, times, .. } = *self;
         record.rows.discard(sorter.duplicates, "duplicates");
         record.notes.extend(sorter.notes());
+        record.notes.extend(times.warnings());
         for mut kind in notes.into_values() {
             if kind.len() > MAX_NOTES_OF_A_KIND {
                 let more = kind.drain(MAX_NOTES_OF_A_KIND - 1..).count();

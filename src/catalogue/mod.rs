@@ -15,6 +15,7 @@ mod folders;
 pub(crate) mod formats;
 pub(crate) mod http;
 pub(crate) mod ingest;
+mod outlying_times;
 mod passthrough;
 mod reader;
 pub(crate) mod region;

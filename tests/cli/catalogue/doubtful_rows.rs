@@ -78,3 +78,26 @@ fn a_deleted_event_is_no_earthquake() {
         }
     }
 }
+
+#[test]
+fn a_few_dates_far_from_all_the_others_get_a_warning() {
+    let sandbox = Sandbox::new();
+    let ordinary: String = (0..120)
+        .map(|month| format!("{}-{:02}-01,1,2,3\n", 2000 + month / 12, 1 + month % 12))
+        .collect();
+    for (years, expected) in [
+        (&[1992, 2018][..], None),
+        (
+            &[1970, 1970, 1200],
+            Some("long before all the others, as far as 1200-01-01T00:00:00Z: 3"),
+        ),
+        (&[2024], Some("long after all the others, as far as 2024-01-01T00:00:00Z: 1")),
+        (&[2998, 2999], Some("in the future, up to 2999-01-01T00:00:00Z: 2")),
+    ] {
+        let odd: String = years.iter().map(|year| format!("{year}-01-01,1,2,3\n")).collect();
+        sandbox.write("events.csv", format!("time,lat,lon,mag\n{odd}{ordinary}"));
+        let log = sandbox.run("ingest events.csv").succeeds().stderr;
+        let found = log.split_once("warning: events dated ").map(|(_, rest)| rest.trim_end());
+        assert_eq!(found.and_then(|rest| rest.split(';').next()), expected);
+    }
+}
