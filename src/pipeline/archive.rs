@@ -1,21 +1,23 @@
-//! The output folder: its layout, its lock, and the removal of old runs and of crashed ones.
+//! The output folder: its layout, and the removal of old runs and of crashed ones.
 //!
-//! Each run is a folder `runs/<id>`. Publishing a run points the symbolic link `current` at it.
+//! Each run is a folder `runs/<id>`. Publishing a run points the symbolic link `current` at it. On
+//! a file system without links, the file `current.txt` holds the run's path instead.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use chrono::{DateTime, NaiveDateTime, TimeDelta, Utc};
 
+use super::lock::FolderLock;
 use crate::error::{Error, Result};
-use crate::io::file::pending::PARTIAL_PREFIX;
+use crate::io::file::pending::{PARTIAL_PREFIX, pending_folder};
 use crate::io::provenance::MANIFEST;
 use crate::progress;
 
 pub(super) const RUNS: &str = "runs";
 pub(super) const CURRENT: &str = "current";
-const LOCK: &str = ".lock";
+pub(super) const CURRENT_TEXT: &str = "current.txt";
 /// A run's id is the time of its start, to the microsecond, so that ids sort by time.
 const ID_FORMAT: &str = "%Y%m%dT%H%M%S.%6fZ";
 
@@ -33,19 +35,25 @@ pub(super) const RESERVED_NAMES: [&str; 7] =
 #[derive(Clone, Copy)]
 pub(super) struct Archive<'a>(pub &'a Path);
 
-/// An exclusive lock on the output folder. The system releases it however the process ends.
+/// An output folder that no other run is at work on.
 pub(super) struct ArchiveLock<'a> {
     pub archive: Archive<'a>,
-    _file: File,
+    _lock: FolderLock,
 }
 
 fn time_of(id: &str) -> Option<DateTime<Utc>> {
     NaiveDateTime::parse_from_str(id, ID_FORMAT).ok().map(|time| time.and_utc())
 }
 
-/// Returns the id of the run that a link points to, unless its target is not named like a run.
-fn linked_run(link: &Path) -> Option<String> {
-    let target = fs::read_link(link).ok()?;
+/// Returns the path that `current`, or else `current.txt`, in a folder points to.
+fn target_in(folder: &Path) -> Option<PathBuf> {
+    let of_text = || Some(fs::read_to_string(folder.join(CURRENT_TEXT)).ok()?.trim_end().into());
+    fs::read_link(folder.join(CURRENT)).ok().or_else(of_text)
+}
+
+/// Returns the id of the run that a folder points to, unless its target is not named like a run.
+fn linked_run(folder: &Path) -> Option<String> {
+    let target = target_in(folder)?;
     let id = target.file_name()?.to_str()?;
     time_of(id).map(|_| id.to_owned())
 }
@@ -72,13 +80,22 @@ impl<'a> Archive<'a> {
         self.0.join(CURRENT)
     }
 
+    /// Returns the folder of the current run.
+    pub fn current_run(self) -> Option<PathBuf> {
+        target_in(self.0).map(|target| self.0.join(target))
+    }
+
+    pub fn runs(self) -> PathBuf {
+        self.0.join(RUNS)
+    }
+
     pub fn run(self, id: &str) -> PathBuf {
-        self.0.join(RUNS).join(id)
+        self.runs().join(id)
     }
 
     /// Lists the runs, oldest first. A folder whose name is no id is the user's own.
     pub fn ids(self) -> Result<Vec<String>> {
-        let mut ids = folders_in(&self.0.join(RUNS))?;
+        let mut ids = folders_in(&self.runs())?;
         ids.retain(|id| time_of(id).is_some());
         ids.sort();
         Ok(ids)
@@ -110,32 +127,30 @@ impl<'a> Archive<'a> {
 
     pub fn lock(self) -> Result<ArchiveLock<'a>> {
         self.check()?;
-        let (runs, path) = (self.0.join(RUNS), self.0.join(LOCK));
+        let runs = self.runs();
         fs::create_dir_all(&runs).map_err(|cause| Error::writing(runs.display(), &cause))?;
-        // NFS locks only files that are open for writing. The lock file is never removed, since two
-        // runs could then each lock a different file of that name.
-        let opened = File::options().append(true).create(true).open(&path);
-        let file = opened.map_err(|cause| Error::writing(path.display(), &cause))?;
-        match file.try_lock() {
-            Ok(()) => Ok(ArchiveLock { archive: self, _file: file }),
-            Err(TryLockError::WouldBlock) => Err(Error::locked(format!(
-                "another run holds the lock on {}; wait for it to end, or choose another --output",
-                self.0.display()
-            ))),
-            Err(TryLockError::Error(cause)) => Err(Error::writing(path.display(), &cause)),
-        }
+        Ok(ArchiveLock { archive: self, _lock: FolderLock::acquire(self.0)? })
+    }
+
+    /// The folders that may hold unfinished work. `runs` does so only if it is on a file system of
+    /// its own, since a folder cannot be renamed from one file system to another.
+    fn staging_folders(self) -> [PathBuf; 2] {
+        [self.0.to_owned(), self.runs()]
     }
 }
 
 impl ArchiveLock<'_> {
     /// Removes what crashed runs have left. A failure to do so is a warning, since it harms no run.
     pub fn clean_up(&self) -> Result<()> {
-        let out = self.archive.0;
-        let current = linked_run(&self.archive.current());
-        for name in folders_in(out)?.into_iter().filter(|name| name.starts_with(PARTIAL_PREFIX)) {
-            let folder = out.join(name);
+        let (current, mut leftovers) = (linked_run(self.archive.0), Vec::new());
+        for parent in self.archive.staging_folders() {
+            let names = folders_in(&parent)?.into_iter();
+            let names = names.filter(|name| name.starts_with(PARTIAL_PREFIX));
+            leftovers.extend(names.map(|name| parent.join(name)));
+        }
+        for folder in leftovers {
             // A leftover link names a run that was moved into `runs` but never made current.
-            let unpublished = linked_run(&folder.join(CURRENT))
+            let unpublished = linked_run(&folder)
                 .filter(|id| Some(id) != current.as_ref() && self.archive.run(id).exists());
             let removed = unpublished.map_or(Ok(()), |id| self.remove(&id));
             let what = format!("{}, left by a run that crashed", folder.display());
@@ -146,7 +161,7 @@ impl ArchiveLock<'_> {
 
     /// Removes old runs. It keeps the last `keep`, and the current one even if that is older.
     pub fn prune(&self, keep: usize) {
-        let current = linked_run(&self.archive.current());
+        let current = linked_run(self.archive.0);
         let surplus = self.archive.surplus(keep).inspect_err(|error| progress::warn(error));
         for id in surplus.unwrap_or_default().iter().filter(|&id| Some(id) != current.as_ref()) {
             report_removal(self.remove(id), &self.archive.run(id), &format!("the old run {id}"));
@@ -155,10 +170,25 @@ impl ArchiveLock<'_> {
 
     /// Moves the run out of `runs` before deleting it, so that no query meets half of it.
     pub fn remove(&self, id: &str) -> io::Result<()> {
-        let hidden = self.archive.0.join(format!("{PARTIAL_PREFIX}{id}"));
-        fs::rename(self.archive.run(id), &hidden)?;
-        fs::remove_dir_all(hidden)
+        let [beside, inside] = self.archive.staging_folders().map(|parent| {
+            move || {
+                let hidden = pending_folder(&parent)?;
+                fs::rename(self.archive.run(id), staging_path(hidden.path())?)?;
+                hidden.close()
+            }
+        });
+        match beside() {
+            Err(cause) if cause.kind() == ErrorKind::CrossesDevices => inside(),
+            removed => removed,
+        }
     }
+}
+
+/// Returns a path for a run inside a temporary folder. It lies so deep that even inside `runs`, the
+/// patterns `runs/*/TABLE` and `runs/*/*/TABLE` do not reach its tables.
+pub(super) fn staging_path(temporary: &Path) -> io::Result<PathBuf> {
+    let parent = temporary.join("staging");
+    fs::create_dir(&parent).map(|()| parent.join("run"))
 }
 
 fn report_removal(result: io::Result<()>, folder: &Path, what: &str) {

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::archive::Archive;
 use super::file::Pipeline;
 use super::fingerprint;
+use super::guards::baseline::Baseline;
 use super::previous::PreviousRun;
 use super::settings::RunPolicy;
 use super::stages::Stages;
@@ -97,15 +98,15 @@ fn publishing_steps(
     let fingerprint = fingerprint::before_reading(stages);
     let unchanged = previous.filter(|previous| previous.is_up_to_date(fingerprint.as_deref()));
     let new_run = format!("a new run as {}", archive.current().display());
-    let publish = match (unchanged, previous.filter(|_| !policy.force)) {
+    let publish = match (unchanged, Baseline::find(archive, policy)?) {
         (Some(run), _) => format!("nothing, since nothing has changed since run {}", run.id()),
         (None, None) => new_run,
-        (None, Some(previous)) => format!(
+        (None, Some(baseline)) => format!(
             "{new_run}, unless the events {}have shrunk by over {}% or grown by over {}% since run {}",
             if fingerprint.is_none() { "are unchanged, or " } else { "" },
             policy.max_shrink_percent,
             policy.max_growth_percent,
-            previous.id()
+            baseline.id
         ),
     };
     let mut surplus = archive.surplus(policy.keep - usize::from(unchanged.is_none()))?;

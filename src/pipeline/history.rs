@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::archive::{Archive, HISTORY};
 use super::changes::FitChanges;
 use super::fits::PipelineFit;
+use super::guards::Verdict;
 use super::publish::PendingRun;
 use super::stages::NetworkRecords;
 use crate::error::{Result, arrow_error};
@@ -30,6 +31,7 @@ pub(super) struct HistoryEntry<'a> {
     b_value: Option<f64>,
     cells: usize,
     edges: usize,
+    warnings: Vec<String>,
     fits: Vec<FitEntry<'a>>,
 }
 
@@ -75,6 +77,7 @@ impl<'a> HistoryEntry<'a> {
     pub fn new(
         pending: &'a PendingRun,
         previous_run: Option<&'a str>,
+        verdict: &Verdict,
         network: &Network,
         fits: &'a [PipelineFit],
     ) -> Self {
@@ -82,6 +85,9 @@ impl<'a> HistoryEntry<'a> {
             (NetworkRecords::of(&network.provenance().stages), network.size());
         let kept = |record: Option<&StageRecord>| record.map_or(0, |record| record.rows.kept);
         let estimate = |key: &str| stages.named("complete")?.results[key].as_f64();
+        let records = stages.0.iter().chain(fits.iter().map(|fitted| &fitted.record));
+        let of_stages = records.flat_map(StageRecord::warnings);
+        let of_guards = verdict.warning.iter().map(|warning| format!("run: {warning}"));
         Self {
             run: &pending.id,
             previous_run,
@@ -92,6 +98,7 @@ impl<'a> HistoryEntry<'a> {
             b_value: estimate("b_value"),
             cells,
             edges,
+            warnings: of_stages.chain(of_guards).collect(),
             fits: fits.iter().map(FitEntry::new).collect(),
         }
     }
@@ -101,6 +108,7 @@ impl<'a> HistoryEntry<'a> {
         let rows = || (0..self.fits.len().max(1)).map(|row| self.fits.get(row));
         let integer = |value: fn(&FitEntry) -> Option<i64>| integers(rows().map(|fit| value(fit?)));
         let real = |value: fn(&FitEntry) -> Option<f64>| numbers(rows().map(|fit| value(fit?)));
+        let warnings = Some(self.warnings.join("\n")).filter(|text| !text.is_empty());
         batch([
             ("run", texts(rows().map(|_| self.run))),
             ("previous_run", texts(rows().map(|_| self.previous_run))),
@@ -123,6 +131,7 @@ impl<'a> HistoryEntry<'a> {
             ("vanished", integer(|fit| fit.vanished)),
             ("moved", integer(|fit| fit.moved)),
             ("changed_relevance", integer(|fit| fit.changed_relevance)),
+            ("warnings", texts(rows().map(|_| warnings.as_deref()))),
         ])
     }
 

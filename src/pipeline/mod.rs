@@ -1,6 +1,6 @@
 //! The `run` command: runs a pipeline's stages in one process, into a new folder called a run.
 //!
-//! 1. [`mod@file`] reads the TOML into the [`stages`], and [`archive`] locks the output folder.
+//! 1. [`mod@file`] reads the TOML into the [`stages`], and takes the [`lock`] on the [`archive`].
 //! 2. Nothing more happens if the [`fingerprint`] is that of the [`previous`] run.
 //! 3. The network is built, the [`guards`] check it, and the [`fits`] are run and given their
 //!    [`descriptions`].
@@ -16,6 +16,7 @@ mod fingerprint;
 mod fits;
 mod guards;
 mod history;
+mod lock;
 mod manifest;
 mod previous;
 mod publish;
@@ -44,6 +45,8 @@ use crate::seismic::network::Network;
 use archive::{Archive, ArchiveLock, CHANGES, HISTORY, NMI};
 use file::Pipeline;
 use fits::PipelineFit;
+use guards::baseline::Baseline;
+use guards::{Guards, Verdict};
 use history::HistoryEntry;
 use manifest::Lineage;
 use previous::PreviousRun;
@@ -120,9 +123,9 @@ impl Pipeline {
 
         let overlay = Overlay::read(stages.report.overlay.as_deref());
         let overlay = overlay.map_err(|error| error.about("[report]"))?;
-        let pending = PendingRun::begin(lock)?;
+        let (pending, guards) = (PendingRun::begin(lock)?, Guards::default());
         stages.side_outputs().for_each(|file| *file = pending.path().join(&file));
-        let network = stages.build_network(pending.path())?;
+        let network = stages.build_network(pending.path(), &guards)?;
         let records = NetworkRecords::of(&network.provenance().stages);
         records.0.iter().for_each(|record| record.report(None));
         let fingerprint = records.source().and_then(|it| fingerprint::after_reading(&stages, it));
@@ -130,21 +133,22 @@ impl Pipeline {
         if let Some(run) = unchanged(&fingerprint) {
             return Ok(run);
         }
-        if let Some(previous) = previous.filter(|_| !policy.force) {
-            guards::check(records, &previous.manifest, policy)?;
-        }
+        let baseline = Baseline::find(lock.archive, policy)?;
+        let verdict = guards.check(records, baseline.as_ref(), policy)?;
+        verdict.warning.iter().for_each(|warning| progress::warn(format_args!("run: {warning}")));
 
         let fits =
             stages.fit.iter().map(|fit| PipelineFit::new(fit, &network, previous, pending.path()));
         let fits = fits.collect::<Result<Vec<_>>>()?;
         let lineage = Lineage { previous: previous.map(PreviousRun::id), fingerprint };
-        self.finish(pending, &lineage, &network, &fits, &overlay)
+        self.finish(pending, &lineage, &verdict, &network, &fits, &overlay)
     }
 
     fn finish(
         &self,
         pending: PendingRun,
         lineage: &Lineage,
+        verdict: &Verdict,
         network: &Network,
         fits: &[PipelineFit],
         overlay: &Overlay,
@@ -154,8 +158,8 @@ impl Pipeline {
         let best: Vec<_> =
             fits.iter().map(|fitted| fitted.fit.best_partition(fitted.name)).collect();
         let comparisons = comparison::all_pairs(&best)?;
-        let entry = HistoryEntry::new(&pending, lineage.previous, network, fits);
-        save_run_tables(&pending, &entry, network, fits, &comparisons)?;
+        let entry = HistoryEntry::new(&pending, lineage.previous, verdict, network, fits);
+        save_run_tables(&pending, &entry, verdict, network, fits, &comparisons)?;
         report_and_views::write(self, &pending, overlay)?;
         let records = fits.iter().map(|fitted| (fitted.name, &fitted.record)).collect();
         manifest::write(&pending, self, lineage, network.provenance(), &records)?;
@@ -196,19 +200,22 @@ impl Pipeline {
 fn save_run_tables(
     pending: &PendingRun,
     entry: &HistoryEntry,
+    verdict: &Verdict,
     network: &Network,
     fits: &[PipelineFit],
     comparisons: &[Comparison],
 ) -> Result<()> {
     let mut provenance = network.provenance().clone();
     provenance.stages.extend(fits.iter().map(|fitted| fitted.record.clone()));
-    let save = |name, rows| {
-        Table::in_memory(STAGE, rows, provenance.clone().into()).save(pending.path().join(name))
+    let save = |name, rows, trailer| {
+        Table::in_memory(STAGE, rows, trailer).save(pending.path().join(name))
     };
-    save(HISTORY, entry.appended_to(pending.archive())?)?;
+    let with_guards = verdict.record.clone().append_to(provenance.clone().into());
+    save(HISTORY, entry.appended_to(pending.archive())?, with_guards)?;
     if !fits.is_empty() {
         let changes = fits.iter().filter_map(|fitted| fitted.changes.as_ref());
-        save(CHANGES, changes::table(&pending.id, changes, Grid::from_provenance(&provenance)))?;
+        let changes = changes::table(&pending.id, changes, Grid::from_provenance(&provenance));
+        save(CHANGES, changes, provenance.clone().into())?;
         between_fits(comparisons, fits.len(), provenance).save(pending.path().join(NMI))?;
     }
     Ok(())

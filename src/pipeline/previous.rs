@@ -19,10 +19,9 @@ pub(super) struct PreviousRun {
 impl PreviousRun {
     /// Opens the current run. Returns `None` if there is no readable one, and with `--fresh`.
     pub fn find(archive: Archive, policy: RunPolicy) -> Result<Option<Self>> {
-        let Some(target) = archive.current().read_link().ok().filter(|_| !policy.fresh) else {
+        let Some(folder) = archive.current_run().filter(|_| !policy.fresh) else {
             return Ok(None);
         };
-        let folder = archive.0.join(target);
         Ok(Manifest::read(&folder)?.map(|manifest| Self { folder, manifest, policy }))
     }
 

@@ -87,7 +87,11 @@ pub(super) fn describe(
 }
 
 pub(super) fn output_paths(archive: Archive) -> String {
-    let (current, page) = (archive.current(), archive.current().join(crate::report::PAGE));
+    let current = match archive.current_run() {
+        Some(run) if !archive.current().is_symlink() => run,
+        _ => archive.current(),
+    };
+    let page = current.join(crate::report::PAGE);
     let report = page.is_file().then(|| format!("Open {} for the map.\n", page.display()));
     format!("The tables are in {}.\n{}", current.display(), report.unwrap_or_default())
 }

@@ -133,3 +133,19 @@ fn of_many_runs_at_once_each_publishes_or_finds_the_lock_held() {
     assert_eq!(nightly.list("out/runs").len(), published);
     assert_recovers(&nightly, 501);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_hangup_leaves_nothing_behind_and_does_not_end_a_run_under_nohup() {
+    let nightly = NightlyRuns::new();
+    nightly.write("events.csv", nightly.text(0..500));
+    let hang_up = |prefix: &str, then: &str| {
+        nightly.shell(&format!(
+            "rm -f pipe; mkfifo pipe; {prefix} quakeblock run p.toml pipe &
+            exec 3> pipe; kill -HUP $!; {then} wait $!"
+        ))
+    };
+    assert_eq!(hang_up("env --default-signal=HUP", "").status, Some(128 + 1));
+    assert_eq!(nightly.list("out"), [".lock", "runs"]);
+    hang_up("nohup", "cat events.csv >&3; exec 3>&-;").succeeds().says("run: published");
+}

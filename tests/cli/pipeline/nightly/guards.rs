@@ -63,3 +63,36 @@ fn settings_out_of_range_are_refused_as_flags_and_as_keys() {
     nightly.night(0..10, "").fails(2, "it belongs under [run]");
     assert!(!nightly.path("out").exists());
 }
+
+#[test]
+fn damage_to_the_current_run_lets_no_cut_catalogue_through() {
+    let nightly = NightlyRuns::new();
+    nightly.night(0..3000, "").succeeds();
+    let run = format!("out/runs/{}", current_id(&nightly));
+    let manifest = nightly.read_text("out/current/manifest.json");
+    let is_refused = || nightly.night(0..2000, "").fails(65, "have shrunk from 3000 to 2000");
+    for damaged in ["", "{}", &manifest.replace(": 3000", ": 2000"), &manifest[..900]] {
+        nightly.write("out/current/manifest.json", damaged);
+        is_refused();
+    }
+    nightly.shell("mv out/current link").succeeds();
+    is_refused();
+    nightly.shell("mv link out/current").succeeds();
+    for table in ["history", "cells", "edges"] {
+        is_refused();
+        nightly.write(&format!("{run}/{table}.parquet"), "PAR1");
+    }
+    nightly.night(0..2000, "").fails(65, "too damaged to tell").says("--force");
+    nightly.write("out/current/manifest.json", manifest);
+    is_refused();
+}
+
+#[test]
+fn an_older_run_stands_in_for_a_current_one_that_is_gone() {
+    let nightly = NightlyRuns::new();
+    nightly.night(0..3000, "").succeeds();
+    nightly.night(0..3001, "").succeeds();
+    nightly.shell("rm -r out/current/*").succeeds();
+    nightly.night(0..2000, "").fails(65, "have shrunk from 3000 to 2000");
+    nightly.night(0..3002, "").succeeds();
+}

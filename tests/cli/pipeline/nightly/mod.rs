@@ -2,6 +2,9 @@
 
 mod continuity;
 mod crashes;
+mod doubts;
+#[cfg(target_os = "linux")]
+mod file_systems;
 mod guards;
 mod maintenance;
 mod sources;
