@@ -11,17 +11,18 @@ use super::file::input::Input;
 use super::file::text;
 use super::table::Table;
 use super::table::graph::Comments;
-use super::{ipc, parquet, xlsx};
+use super::{folders, ipc, parquet, xlsx};
 use crate::error::{Error, Result};
 
 impl Table {
     /// Opens Parquet, Arrow IPC, CSV or xlsx, plain or compressed with gzip or zstd, by its
-    /// content. `-` is standard input. [`Table::open_edges`] also reads the formats of graphs.
+    /// content. `-` is standard input, and a folder is the table that its files make together, with
+    /// the columns of its Hive partitions. [`Table::open_edges`] also reads the formats of graphs.
     ///
     /// # Errors
     /// If the file cannot be read, or does not start like a table.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        table(Input::open(path.as_ref())?, &ReadOptions::default())
+        file_or_folder(path.as_ref(), ReadOptions::default())
     }
 
     /// Like [`Table::open`], from any reader. `name` is what errors and records call the input.
@@ -95,6 +96,11 @@ impl FileKind {
     }
 }
 
+pub(crate) fn file_or_folder(path: &Path, options: ReadOptions) -> Result<Table> {
+    let file = move |path: &Path| table(Input::open(path)?, &options);
+    if folders::is_folder(path) { folders::joined::open(path, file) } else { file(path) }
+}
+
 pub(crate) fn table(input: Input, options: &ReadOptions) -> Result<Table> {
     let refused = |what: &str| Err(Error::data(format!("{} is {what}", input.name())));
     match FileKind::of(input.head()) {
@@ -110,7 +116,8 @@ pub(crate) fn table(input: Input, options: &ReadOptions) -> Result<Table> {
             let preview = TextPreview::read(input)?;
             let header = Header::find(&preview.lines, &options.header_keywords);
             let delimiter = header.as_ref().map(|header| header.delimiter);
-            let mut table = preview.into_table(header)?;
+            let header = header.ok_or_else(|| preview.no_header(options.header_keywords.advice))?;
+            let mut table = preview.into_table(header);
             table.edge_layout.delimiter = delimiter;
             table.edge_layout.comments =
                 if delimiter == Some(b' ') { Comments::Spaced } else { Comments::Worded };

@@ -4,6 +4,7 @@
 //! has one, then the table's other columns. Chunks are converted in parallel.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 use std::sync::Arc;
 
 use arrow::array::{ArrayRef, RecordBatch};
@@ -15,6 +16,7 @@ use crate::catalogue::columns::{EventColumns, ParseOptions, ParsedEvents};
 use crate::catalogue::events;
 use crate::error::{Error, Result, arrow_error};
 use crate::io::column_names::{self, UniqueNames};
+use crate::io::folders;
 use crate::io::table::bad_rows::{BadRow, RowError};
 use crate::io::table::chunk::{Chunk, ColumnarFastPath};
 use crate::io::table::column::Column;
@@ -55,6 +57,9 @@ impl EventReader {
     }
 
     fn open(table: Table, keeps_cells: bool) -> Result<Self> {
+        // A file from a folder such as `event_type=explosion` has its events' type in its path.
+        let partitions = folders::partitions(Path::new(table.name()), &[]);
+        let table = folders::with_partitions(table, partitions);
         let cell_column = column_names::CELL.find(table.name(), table.schema())?;
         let cell = cell_column.filter(|_| keeps_cells);
         let mut events = EventColumns::find(&table, &ParseOptions::default())?;

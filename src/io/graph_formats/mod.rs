@@ -20,6 +20,7 @@ use std::path::Path;
 
 use super::file::input::Input;
 use super::file::text;
+use super::folders;
 use super::read::{self, FileKind, ReadOptions};
 use super::table::Table;
 use crate::error::{Error, Result};
@@ -40,7 +41,10 @@ impl Table {
     /// If the file cannot be read, is in no known format, or leaves a doubt about its header.
     pub fn open_edges(path: impl AsRef<Path>, settings: &EdgeFileSettings) -> Result<Self> {
         let map = settings.map.clone().unwrap_or_default();
-        let mut table = open(Input::open(path.as_ref())?, settings.format, &map)?;
+        let mut table = match path.as_ref() {
+            path if folders::is_folder(path) => open_folder(path, settings.format, &map)?,
+            path => open(Input::open(path)?, settings.format, &map)?,
+        };
         table.edge_layout.decimal_mark = settings.decimal;
         let mapped = settings.map.as_ref().map(|map| format!("the columns are mapped as {map}"));
         table.edge_layout.notes.extend(mapped);
@@ -101,8 +105,27 @@ fn recognise(head: &str) -> Option<GraphFormat> {
 }
 
 fn open_table(input: Input, map: &EdgeMap) -> Result<Table> {
-    let options = ReadOptions { header_keywords: map.keywords(), ..ReadOptions::default() };
-    let mut table = read::table(input, &options)?;
+    with_columns(read::table(input, &read_options(map))?, map)
+}
+
+fn open_folder(path: &Path, format: Option<GraphFormat>, map: &EdgeMap) -> Result<Table> {
+    if let Some(format) = format.filter(|&format| format != GraphFormat::Table) {
+        return Err(Error::data(format!(
+            "{} is a folder, whose files must be tables with a header; for the format {format} \
+             name one file",
+            path.display()
+        )));
+    }
+    with_columns(read::file_or_folder(path, read_options(map))?, map)
+}
+
+fn read_options(map: &EdgeMap) -> ReadOptions {
+    let advice = "A table of edges needs a header such as `source,target,weight`, and --map \
+                  source=A,target=B takes other names";
+    ReadOptions { header_keywords: map.keywords().advising(advice), ..ReadOptions::default() }
+}
+
+fn with_columns(mut table: Table, map: &EdgeMap) -> Result<Table> {
     table.edge_layout.columns = Some(map.columns(table.name(), table.schema())?);
     Ok(table)
 }

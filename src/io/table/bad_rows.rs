@@ -38,6 +38,12 @@ pub(crate) enum RowPosition {
         number: u64,
         line: u64,
     },
+    /// A line or a row in one of the files of a folder.
+    InFile {
+        file: &'static str,
+        number: u64,
+        is_line: bool,
+    },
 }
 
 impl fmt::Display for RowPosition {
@@ -46,6 +52,8 @@ impl fmt::Display for RowPosition {
             Self::Line(line) => write!(f, "line {line}"),
             Self::Row(row) => write!(f, "row {row}"),
             Self::Event { number, line } => write!(f, "line {line} (event {number})"),
+            Self::InFile { file, number, is_line: true } => write!(f, "line {number} of {file}"),
+            Self::InFile { file, number, is_line: false } => write!(f, "row {number} of {file}"),
         }
     }
 }
@@ -63,6 +71,9 @@ impl RowPositions {
         match self {
             Self::From(RowPosition::Line(first)) => RowPosition::Line(first + row as u64),
             Self::From(RowPosition::Row(first)) => RowPosition::Row(first + row as u64),
+            &Self::From(RowPosition::InFile { file, number, is_line }) => {
+                RowPosition::InFile { file, number: number + row as u64, is_line }
+            }
             Self::From(first) => *first,
             Self::Listed(positions) => positions[row],
         }

@@ -1,7 +1,9 @@
 //! Lists the files of a folder, and adds the columns that Hive partitioning keeps in their paths.
 //!
 //! Spark, DuckDB and pyarrow write a table as files such as `year=2011/type=explosion/0.parquet`,
-//! and leave those two columns out of the files.
+//! and leave those two columns out of the files. `joined` reads such files as one table.
+
+pub(super) mod joined;
 
 use std::fs;
 use std::io;
@@ -15,16 +17,21 @@ use percent_encoding::percent_decode_str;
 use crate::error::{Error, Result, arrow_error};
 use crate::io::column_names::{EVENT_TYPE, STATUS, are_synonyms};
 use crate::io::parsed_name::normalised;
+use crate::io::provenance::Provenance;
 use crate::io::table::{Batch, Source, Table, Trailer};
 
 /// The values that stand for null in a path.
 const NULLS: [&str; 2] = ["__HIVE_DEFAULT_PARTITION__", "NULL"];
 
 /// A column's name, and its value in every row of one file.
-pub(super) type Partition = (String, Option<String>);
+pub(crate) type Partition = (String, Option<String>);
+
+pub(super) fn is_folder(path: &Path) -> bool {
+    path != Path::new("-") && path.is_dir()
+}
 
 /// Replaces each folder with its files, in order of their names.
-pub(super) fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+pub(crate) fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
         let (name, before) = (path.display().to_string(), files.len());
@@ -38,7 +45,7 @@ pub(super) fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 
 /// Passes over hidden files and markers such as `_SUCCESS`, as Hive does.
 fn list(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
-    if path == Path::new("-") || !path.is_dir() {
+    if !is_folder(path) {
         files.push(path.to_owned());
         return Ok(());
     }
@@ -62,7 +69,7 @@ fn list(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
 
 /// Returns the partitions in a file's path. Above the folder or file that the user `named`, where
 /// a name may mean anything, only those count that tell earthquakes from other events.
-pub(super) fn partitions(file: &Path, named: &[PathBuf]) -> Vec<Partition> {
+pub(crate) fn partitions(file: &Path, named: &[PathBuf]) -> Vec<Partition> {
     let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
     let partition = |folder: &Path| {
         let (key, value) = folder.file_name()?.to_str()?.split_once('=')?;
@@ -75,7 +82,7 @@ pub(super) fn partitions(file: &Path, named: &[PathBuf]) -> Vec<Partition> {
 }
 
 /// Adds a column for each partition, unless the table already has that column.
-pub(super) fn with_partitions(table: Table, partitions: Vec<Partition>) -> Table {
+pub(crate) fn with_partitions(table: Table, partitions: Vec<Partition>) -> Table {
     let (mut fields, mut values) = (table.schema().fields().to_vec(), Vec::new());
     for (name, value) in partitions {
         if !fields.iter().any(|field| are_synonyms(field.name(), &name)) {
@@ -106,6 +113,10 @@ impl Source for Partitioned {
         let columns = batch.rows.columns().iter().cloned().chain(self.values.iter().map(repeated));
         let rows = RecordBatch::try_new(self.schema.clone(), columns.collect());
         Ok(Some(Batch { rows: rows.map_err(arrow_error)?, ..batch }))
+    }
+
+    fn known_provenance(&self) -> Option<&Provenance> {
+        self.table.known_provenance()
     }
 
     fn finish(self: Box<Self>) -> Result<Trailer> {
