@@ -147,15 +147,22 @@ pub(crate) const START: ColumnName = ColumnName(&["start"]);
 /// The magnitude of completeness.
 pub(crate) const MC: ColumnName = ColumnName(&["mc"]);
 
-pub(crate) const HEADER_ADVICE: &str = "A table needs a header such as \
-    `time,latitude,longitude,magnitude` or `source,target,weight`; `ingest --map` takes other \
-    names, and `--format` names a catalogue's format";
-
 /// The names that tell a header from the lines above it.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct HeaderKeywords {
     /// The names that the user has mapped, which count beside the usual ones.
     given: Vec<String>,
+    /// What the user of this command can do about a table in which no header is found.
+    pub advice: &'static str,
+}
+
+impl Default for HeaderKeywords {
+    fn default() -> Self {
+        let advice = "A table needs a header that names its columns, such as \
+                      `time,latitude,longitude,magnitude` for events or `vertex,depth` for vertices. \
+                      A catalogue in another format must be converted by `ingest` first";
+        Self { given: Vec::new(), advice }
+    }
 }
 
 /// Maps each usual name, normalised, to whether it is a column of events.
@@ -184,13 +191,17 @@ pub(crate) fn are_synonyms(one: &str, other: &str) -> bool {
 }
 
 /// Says why a table cannot be read past a header that differs from its first.
-pub(crate) const OTHER_HEADER: &str = "a second header names other columns, or the same ones in \
-    another order, so the rows below it would be misread; split the file there. `ingest` takes \
-    the parts as separate files";
+pub(crate) const OTHER_HEADER: &str = "a second header differs from the first, so the rows below \
+    it would be misread; split the file there, or put all its rows under one header";
 
 impl HeaderKeywords {
     pub fn with<'a>(names: impl Iterator<Item = &'a str>) -> Self {
-        Self { given: names.map(normalised).filter(|name| !name.is_empty()).collect() }
+        let given = names.map(normalised).filter(|name| !name.is_empty()).collect();
+        Self { given, ..Self::default() }
+    }
+
+    pub fn advising(self, advice: &'static str) -> Self {
+        Self { advice, ..self }
     }
 
     /// Counts the known names among those of a possible header.
@@ -218,6 +229,14 @@ impl HeaderKeywords {
 impl ColumnName {
     pub const fn exactly(spelling: &'static [&'static str; 1]) -> Self {
         Self(spelling)
+    }
+
+    pub const fn any_of(spellings: &'static [&'static str]) -> Self {
+        Self(spellings)
+    }
+
+    pub fn spellings(self) -> impl Iterator<Item = &'static str> {
+        self.0.iter().copied()
     }
 
     pub fn canonical(self) -> &'static str {

@@ -6,8 +6,9 @@
 use std::cmp::Reverse;
 
 use super::formula::unguarded;
-use crate::io::column_names::HeaderKeywords;
+use crate::io::column_names::{HeaderKeywords, VERTEX};
 use crate::io::file::text::decode;
+use crate::io::parsed_name::normalised;
 
 /// How far down a header is looked for, not counting comments and blank lines.
 pub(crate) const LINES_SEARCHED: usize = 100;
@@ -19,6 +20,8 @@ pub(crate) struct Header {
     pub first_row: usize,
     pub delimiter: u8,
     pub names: Vec<String>,
+    /// If only so many leading columns are needed, a row may have any number of fields after them.
+    pub needed_columns: Option<usize>,
 }
 
 pub(crate) fn is_comment(line: &[u8]) -> bool {
@@ -54,13 +57,16 @@ pub(crate) fn split(line: &[u8], delimiter: u8) -> Vec<String> {
 }
 
 pub(super) fn split_all(line: &[u8], delimiter: u8) -> Vec<String> {
+    fields(&record_of(line, delimiter), delimiter).map(|value| decode(value).into()).collect()
+}
+
+pub(super) fn record_of(line: &[u8], delimiter: u8) -> csv::ByteRecord {
     let mut line = line.to_vec();
     if delimiter == b' ' {
         tabs_to_spaces(&mut line);
     }
     let record = reader_builder(delimiter).from_reader(line.as_slice()).into_byte_records().next();
-    let record = record.and_then(Result::ok).unwrap_or_default();
-    fields(&record, delimiter).map(|value| decode(value).into()).collect()
+    record.and_then(Result::ok).unwrap_or_default()
 }
 
 impl Header {
@@ -95,14 +101,24 @@ impl Header {
         let fits_next_row = || {
             let mut rows =
                 lines[line + 1..].iter().filter(|row| row.iter().any(u8::is_ascii_digit));
-            rows.find(|row| !is_comment(row))
-                .is_some_and(|row| split(row, b' ').len() == names.len())
+            rows.find(|row| !is_comment(row)).is_some_and(|row| {
+                // R quotes the names, and gives each row a name without a heading.
+                let row_names = usize::from(lines[line][0] == b'"' && row[0] == b'"');
+                let values = split(row, b' ');
+                let is_word = |value: &String| value.starts_with(char::is_alphabetic);
+                (names.len()..=names.len() + row_names).contains(&values.len())
+                    || (known >= 3 && values.get(names.len() - 1).is_some_and(is_word))
+            })
         };
+        let starts_with_vertex =
+            || names.first().is_some_and(|first| VERTEX.rank(&normalised(first)).is_some());
         // Spaces count as the delimiter only if the line has no other and its names are convincing.
         let is_plausible = delimiter != b' '
             || (!lines[line].iter().any(|byte| b",\t;|".contains(byte))
-                && (2 * known > names.len() || (known >= 3 && fits_next_row())));
+                && (2 * known > names.len()
+                    || ((known >= 3 || starts_with_vertex()) && fits_next_row())));
+        let (line, first_row) = (Some(line), line + 1);
         (known > 0 && is_plausible)
-            .then_some((known, Self { line: Some(line), first_row: line + 1, delimiter, names }))
+            .then_some((known, Self { line, first_row, delimiter, names, needed_columns: None }))
     }
 }

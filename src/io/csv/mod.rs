@@ -4,7 +4,8 @@
 //! chunks that other threads can parse. `records` parses a chunk with the `csv` crate, which
 //! defines the result, unless the fast path in `fields` can take it. `writer` writes CSV, and
 //! `formula` keeps spreadsheets from running its text. `subheader` completes the header from the
-//! lines under it, and `surplus` judges the rows that end in extra delimiters.
+//! lines under it, and `reordering` follows a later header. `surplus` judges the rows that end in
+//! extra delimiters, and `ragged` those that end in a varying number of words.
 //!
 //! The fast path is our own because the `csv` crate copies out every field of every record, whereas
 //! `fields` parses only the wanted columns, in place. With it, 541,034 events go from one CSV file
@@ -13,9 +14,11 @@
 mod fields;
 pub(crate) mod formula;
 pub(crate) mod header;
+pub(crate) mod ragged;
 pub(crate) mod reader;
 mod records;
-mod subheader;
+mod reordering;
+pub(crate) mod subheader;
 mod surplus;
 #[cfg(test)]
 mod tests;

@@ -1,17 +1,19 @@
 //! Opens CSV and other delimited text, and cuts it between records into chunks.
 
 use std::io::{self, BufRead, Chain, Cursor, Read};
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::header::{Header, LINES_SEARCHED, is_comment, tabs_to_spaces};
+use super::ragged::RaggedRule;
 use super::records::{CsvLayout, Records};
+use super::reordering::{ColumnOrder, HeaderFinder};
 use super::subheader;
 use super::surplus::SurplusRule;
 use crate::error::{Error, Result, quoted, some_of};
-use crate::io::column_names::HEADER_ADVICE;
 use crate::io::file::input::Input;
 use crate::io::file::text::{BYTE_ORDER_MARK, TextReader, decode};
+use crate::io::provenance::InputRecord;
 use crate::io::table::chunk::Chunk;
 use crate::io::table::text_rows::text_schema;
 use crate::io::table::{BATCH_BYTES, BATCH_ROWS, Batch, Source, Table, Trailer};
@@ -21,18 +23,28 @@ const MAX_PREVIEW_LINES: usize = 10_000;
 /// A quote that is still open when a chunk has grown to this size is taken never to close.
 const MAX_CHUNK_BYTES: usize = 2 * BATCH_BYTES;
 
+/// The lines that have been read ahead, and then the rest of the file.
+pub(crate) type WholeText = Chain<Cursor<Vec<u8>>, TextReader<Input>>;
+
 pub(super) struct DelimitedReader {
     layout: Arc<CsvLayout>,
-    text: Chain<Cursor<Vec<u8>>, TextReader<Input>>,
+    text: WholeText,
     next_line: u64,
     /// The size of the last chunk, which tells how much to reserve for the next.
     chunk_bytes: usize,
+    /// Looks out for a header with the columns in another order, if such a one can be followed.
+    headers: Option<HeaderFinder>,
+    /// The order of the columns at the end of the last chunk.
+    order: ColumnOrder,
+    encoding_remedy: &'static str,
 }
 
 /// A text file whose first lines have been read, for a header to be found among them.
 pub(crate) struct TextPreview {
     pub name: String,
     pub lines: Vec<Vec<u8>>,
+    /// What the user of this command can do about text in another code page.
+    pub encoding_remedy: &'static str,
     text: TextReader<Input>,
 }
 
@@ -49,19 +61,23 @@ impl TextPreview {
             searched += usize::from(!is_comment(&line) && !line.trim_ascii().is_empty());
             lines.push(line);
         }
-        Ok(Self { name, lines, text })
+        Ok(Self { name, lines, encoding_remedy: "save it as UTF-8", text })
     }
 
-    pub fn into_table(self, header: Option<Header>) -> Result<Table> {
-        let header = header.ok_or_else(|| self.no_header())?;
+    pub fn into_table(self, header: Header) -> Table {
         let source = DelimitedReader::new(self, header);
-        Ok(Table::new(source.layout.name.clone(), source.layout.schema.clone(), source))
+        Table::new(source.layout.name.clone(), source.layout.schema.clone(), source)
     }
 
-    fn no_header(&self) -> Error {
+    /// Returns the whole text again, from its first line.
+    pub fn into_text(self) -> WholeText {
+        Cursor::new(self.lines.concat()).chain(self.text)
+    }
+
+    pub fn no_header(&self, advice: &str) -> Error {
         let first = self.lines.iter().map(|line| line.trim_ascii()).find(|line| !line.is_empty());
         Error::data(format!(
-            "{} is in no format known here; it starts {}. {HEADER_ADVICE}",
+            "{} is in no format known here; it starts {}. {advice}",
             self.name,
             quoted(&decode(first.unwrap_or_default()))
         ))
@@ -69,11 +85,14 @@ impl TextPreview {
 }
 
 impl DelimitedReader {
-    pub fn new(TextPreview { name, lines, text }: TextPreview, header: Header) -> Self {
+    pub fn new(preview: TextPreview, header: Header) -> Self {
+        let TextPreview { name, lines, encoding_remedy, text } = preview;
         let (written_names, under_header) = (header.names.clone(), header.first_row);
-        let header = subheader::complete(header, &lines);
+        let mut header = subheader::complete(header, &lines);
         let (above, below) = lines.split_at(header.first_row);
-        let surplus = SurplusRule::new(&header, below);
+        let ragged = RaggedRule::new(&mut header, below);
+        let surplus = SurplusRule::new(&header, &lines);
+        let headers = HeaderFinder::new(&header, &written_names, below);
         let titles = above[..header.line.unwrap_or(above.len())].iter();
         let titles = titles.filter(|line| line.iter().any(u8::is_ascii_alphanumeric));
         // A header may have been joined to rows that were saved with a byte-order mark.
@@ -83,7 +102,12 @@ impl DelimitedReader {
             text: Cursor::new(below).chain(text),
             next_line: header.first_row as u64 + 1,
             chunk_bytes: 0,
+            order: None,
+            encoding_remedy,
             layout: Arc::new(CsvLayout {
+                follows_headers: headers.is_some(),
+                has_reordered: AtomicBool::new(false),
+                ragged,
                 name,
                 schema: text_schema(&header.names),
                 has_comments: header.line.is_none() || above.iter().any(|line| is_comment(line)),
@@ -93,6 +117,7 @@ impl DelimitedReader {
                 surplus,
                 guessed_encodings: Mutex::default(),
             }),
+            headers,
         }
     }
 
@@ -113,8 +138,12 @@ impl DelimitedReader {
         }
         let lines = self.next_line..self.next_line + lines;
         (self.next_line, self.chunk_bytes) = (lines.end, text.len().min(BATCH_BYTES));
-        let layout = self.layout.clone();
-        Ok((!lines.is_empty()).then_some(Records { layout, text, lines, is_unclosed: is_quoted }))
+        let (layout, order) = (self.layout.clone(), self.order.clone());
+        if let Some(headers) = &self.headers {
+            headers.follow(&text, &layout.header, &mut self.order);
+        }
+        let records = Records { layout, text, lines, order, is_unclosed: is_quoted };
+        Ok((!records.lines.is_empty()).then_some(records))
     }
 }
 
@@ -158,6 +187,19 @@ fn ends_in_quotes(mut text: &[u8], delimiter: u8, starts_in_quotes: bool) -> boo
     starts_in_quotes != is_flipped
 }
 
+/// Returns the checksum of a text that has been read, and notes if its last line lacks its end.
+pub(crate) fn finish_text(
+    text: WholeText,
+    name: &str,
+    notes: &mut Vec<String>,
+) -> Result<InputRecord> {
+    let (_, text) = text.into_inner();
+    if text.stopped_mid_line() {
+        notes.push(format!("{name} stops without a line ending, so it may be cut short"));
+    }
+    text.into_inner().finish()
+}
+
 impl Source for DelimitedReader {
     fn next_batch(&mut self) -> Result<Option<Batch>> {
         self.next_chunk()?.map(Chunk::into_batch).transpose()
@@ -179,20 +221,21 @@ impl Source for DelimitedReader {
         if let lines @ 1.. = skipped_lines.load(Ordering::Relaxed) {
             notes.push(format!("titles, headers and empty rows passed over in {name}: {lines}"));
         }
+        if self.layout.has_reordered.load(Ordering::Relaxed) {
+            notes.push(format!("a later header in {name} reorders the columns, and was followed"));
+        }
+        notes.extend(self.layout.surplus.note(name));
         let guessed = guessed_encodings.lock().unwrap_or_else(PoisonError::into_inner);
         if !guessed.is_empty() {
             let columns = some_of(guessed.keys().map(|&column| header.names[column].as_str()));
             notes.push(format!(
                 "{name} is not UTF-8 in {columns}, which was read as Windows-1252; for another code \
-                 page pass `ingest --encoding`, or save it as UTF-8"
-    ));
+                 page, {}",
+                self.encoding_remedy
+            ));
         }
         let garbled = guessed.iter().filter(|guess| *guess.1).map(|guess| *guess.0).collect();
-        let (_, text) = self.text.into_inner();
-        if text.stopped_mid_line() {
-            notes.push(format!("{name} stops without a line ending, so it may be cut short"));
-        }
-        let input = Some(text.into_inner().finish()?);
+        let input = Some(finish_text(self.text, name, &mut notes)?);
         Ok(Trailer { input, notes, garbled_columns: garbled, ..Trailer::default() })
     }
 }

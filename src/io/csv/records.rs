@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use arrow::array::RecordBatch;
@@ -16,6 +16,8 @@ use arrow::datatypes::SchemaRef;
 
 use super::fields::FieldIndex;
 use super::header::{Header, fields, is_comment, reader_builder};
+use super::ragged::RaggedRule;
+use super::reordering::{ColumnOrder, is_same_name, order_in, reorder};
 use super::subheader::is_rule;
 use super::surplus::SurplusRule;
 use crate::error::{Error, Result, arrow_error};
@@ -36,6 +38,10 @@ pub(super) struct CsvLayout {
     /// The names as the header's own line has them, before any units were added.
     pub written_names: Vec<String>,
     pub surplus: SurplusRule,
+    pub ragged: Option<RaggedRule>,
+    /// Whether a later header may put the columns in another order, and whether one has.
+    pub follows_headers: bool,
+    pub has_reordered: AtomicBool,
     pub schema: SchemaRef,
     /// Counts titles above the header, rows of empty fields, and headers repeated in joined files.
     pub skipped_lines: AtomicUsize,
@@ -50,6 +56,8 @@ pub(super) struct Records {
     /// Whole lines of the file, each of which ends in a line feed.
     pub text: Vec<u8>,
     pub lines: Range<u64>,
+    /// The order of the columns in the first line.
+    pub order: ColumnOrder,
     /// Whether the file ended inside the last record's quotes.
     pub is_unclosed: bool,
 }
@@ -68,17 +76,14 @@ impl CsvLayout {
         unmarked.eq(self.written_names.iter().map(String::as_bytes))
     }
 
+    fn has_all_names<'a, I: Iterator<Item = &'a [u8]>>(&self, values: impl Fn() -> I) -> bool {
+        self.written_names.iter().all(|name| values().any(|value| is_same_name(value, name)))
+    }
+
     /// Whether a row has the header's names in another order, as when unlike files are joined.
     fn reorders_header<'a, I: Iterator<Item = &'a [u8]>>(&self, values: impl Fn() -> I) -> bool {
-        fn bare(name: &[u8]) -> &[u8] {
-            let name = name.strip_prefix(BYTE_ORDER_MARK).unwrap_or(name);
-            name.strip_prefix(b"#").unwrap_or(name).trim_ascii_start()
-        }
-        let same =
-            |value: &[u8], name: &String| bare(value).eq_ignore_ascii_case(bare(name.as_bytes()));
-        let names = &self.written_names;
-        names.iter().all(|name| values().any(|value| same(value, name)))
-            && !values().zip(names).all(|(value, name)| same(value, name))
+        self.has_all_names(&values)
+            && !values().zip(&self.written_names).all(|(value, name)| is_same_name(value, name))
     }
 
     /// Whether a record that does not fit the columns is the header of another catalogue. A comment
@@ -103,6 +108,36 @@ impl CsvLayout {
             *guessed.entry(column).or_default() |= seems_other_script(value);
         }
         text
+    }
+
+    /// Whether the first rows differ in their number of fields, which then says nothing of a row.
+    fn is_ragged(&self) -> bool {
+        self.ragged.as_ref().is_some_and(|rule| !rule.is_regular)
+    }
+
+    fn push_ragged(
+        &self,
+        rule: &RaggedRule,
+        record: &csv::ByteRecord,
+        position: RowPosition,
+        rows: &mut TextBatchBuilder,
+    ) {
+        if rule.fits(record) {
+            let values = rule.values(record, self.header.names.len());
+            return rows
+                .push(position, (0..).zip(&values).map(|(at, value)| self.decode(at, value)));
+        }
+        let values = || fields(record, self.header.delimiter);
+        let cause = match values().count() {
+            count if self.header.line.is_some() && count != self.header.names.len() => {
+                self.field_count_error(count)
+            }
+            count => RowError::in_row(format!(
+                "the row has {count} fields that do not line up with those of the first rows, so a \
+                 value may be missing or split"
+            )),
+        };
+        rows.push_unreadable(BadRow { position, cause, text: csv_line(values()) });
     }
 
     fn field_count_error(&self, count: usize) -> RowError {
@@ -143,7 +178,11 @@ impl Records {
     pub(super) fn fields(&self) -> Option<FieldIndex<'_>> {
         let Header { delimiter, ref names, .. } = self.layout.header;
         // If its names hold quotes, a header repeated among the rows would go unnoticed.
-        if names.iter().any(|name| name.contains('"')) {
+        if names.iter().any(|name| name.contains('"'))
+            || self.order.is_some()
+            || self.layout.surplus.is_in_doubt()
+            || self.layout.is_ragged()
+        {
             return None;
         }
         let fields = FieldIndex::split(&self.text, self.lines.clone(), delimiter, names.len())?;
@@ -157,7 +196,7 @@ impl Records {
                     && (0..names.len()).any(|index| starts_with_digit(fields.raw(row, index))))
                     || !(values().all(is_blank)
                         || self.layout.repeats_header(values())
-                        || self.layout.reorders_header(values)))
+                        || self.layout.has_all_names(values)))
         };
         (0..fields.row_count()).all(is_data).then_some(fields)
     }
@@ -169,8 +208,19 @@ impl Records {
         let mut rows = TextBatchBuilder::new(&layout.schema);
         // The blank line keeps the parser from stripping a byte-order mark in the middle of a file.
         let mut reader = reader_builder(delimiter).from_reader(b"\n".chain(self.text.as_slice()));
-        let mut record = csv::ByteRecord::new();
+        let (mut record, mut order) = (csv::ByteRecord::new(), self.order.clone());
         while let Some(position) = self.read(&mut reader, &mut record)? {
+            if let Some(found) =
+                layout.follows_headers.then(|| order_in(&record, &layout.header)).flatten()
+            {
+                layout.skipped_lines.fetch_add(1, Ordering::Relaxed);
+                layout.has_reordered.fetch_or(found.is_some(), Ordering::Relaxed);
+                order = found;
+                continue;
+            }
+            if let Some(order) = &order {
+                reorder(&mut record, order, delimiter);
+            }
             let values = || fields(&record, delimiter);
             if values().all(is_blank) {
                 let is_a_row = values().count() > 1;
@@ -183,14 +233,16 @@ impl Records {
             let repeats_header = layout.repeats_header(values().take(count));
             if delimiter != b' '
                 && record.len() > layout.surplus.usual_fields
-                && !layout.surplus.is_aligned(values())
+                && (order.is_some() || !layout.surplus.is_aligned(values()))
             {
                 count = record.len();
             }
-            let is_a_comment =
-                count != width && layout.has_comments && values().next().is_some_and(is_comment);
-            let other_header =
-                || Error::data(format!("{}, {position}: {OTHER_HEADER}", layout.name));
+            let is_a_comment = (count != width || layout.is_ragged())
+                && layout.has_comments
+                && values().next().is_some_and(is_comment);
+            let fatal =
+                |problem: &str| Error::data(format!("{}, {position}: {problem}", layout.name));
+            let other_header = || fatal(OTHER_HEADER);
             if count != width && layout.starts_other_catalogue(&record, is_a_comment) {
                 return Err(other_header());
             } else if is_a_comment
@@ -200,6 +252,12 @@ impl Records {
                 layout.skipped_lines.fetch_add(1, Ordering::Relaxed);
             } else if layout.reorders_header(values) {
                 return Err(other_header());
+            } else if let Some(problem) = layout.surplus.shift_shown_by(&record) {
+                return Err(fatal(&problem));
+            } else if let Some(rule) =
+                layout.ragged.as_ref().filter(|it| count != width || !it.is_regular)
+            {
+                layout.push_ragged(rule, &record, position, &mut rows);
             } else if count == width {
                 let texts =
                     values().enumerate().map(|(column, value)| layout.decode(column, value));

@@ -1,6 +1,8 @@
 //! Completes a header from the lines under it: a rule of dashes, a row of units, and rows that have
 //! more fields than the header has names.
 
+use std::collections::HashSet;
+
 use super::header::{Header, is_comment, split};
 use crate::io::column_names::{DATE, TIME, YEAR, is_catalogue_header};
 use crate::io::file::text::decode;
@@ -9,10 +11,18 @@ use crate::io::parsed_name::{
 };
 use crate::io::time::parts::{TimeParts, parse_clock, parse_date};
 
-/// Whether a line is a rule such as `-----` or `===+===`.
-pub(super) fn is_rule(line: &[u8]) -> bool {
-    line.iter().all(|byte| b"-=+|:;,".contains(byte) || byte.is_ascii_whitespace())
-        && line.windows(3).any(|run| run == b"---" || run == b"===")
+const ROW_NAME: &str = "row_name";
+
+/// Whether a line is a rule such as `-----` or `===+===`, or the end of a code block in Markdown.
+pub(crate) fn is_rule(line: &[u8]) -> bool {
+    line.iter().all(|byte| b"-=+|:;,`".contains(byte) || byte.is_ascii_whitespace())
+        && line.windows(3).any(|run| matches!(run, b"---" | b"===" | b"```"))
+}
+
+/// Whether a line is a row of units in which each column has a dash or nothing, for no unit.
+fn has_only_dashes(line: &[u8], delimiter: u8) -> bool {
+    let values = split(line, delimiter);
+    values.len() > 1 && values.iter().all(|value| matches!(value.as_str(), "" | "-"))
 }
 
 /// Moves the first row past any rule and units, and names the columns that the header leaves out.
@@ -20,7 +30,7 @@ pub(super) fn complete(mut header: Header, lines: &[Vec<u8>]) -> Header {
     let Some(header_line) = header.line.and_then(|line| lines.get(line)) else { return header };
     let is_catalogue = is_catalogue_header(header.names.iter().map(String::as_str));
     while let Some(line) = lines.get(header.first_row) {
-        if !is_rule(line) {
+        if !is_rule(line) && !has_only_dashes(line, header.delimiter) {
             let Some(units) = is_catalogue.then(|| units(&header, header_line, line)).flatten()
             else {
                 break;
@@ -37,8 +47,24 @@ pub(super) fn complete(mut header: Header, lines: &[Vec<u8>]) -> Header {
         let rows: Vec<_> = rows.map(|line| split(line, header.delimiter)).collect();
         name_row_names(&mut header.names, &rows);
         name_time_parts(&mut header.names, &rows);
+    } else if has_quoted_row_names(&header, header_line, &lines[header.first_row..]) {
+        header.names.insert(0, ROW_NAME.to_owned());
     }
     header
+}
+
+/// Whether a table is as R's `write.table` saves it: the names are quoted, and each row starts with
+/// a further field that holds its own number in quotes.
+fn has_quoted_row_names(header: &Header, header_line: &[u8], lines: &[Vec<u8>]) -> bool {
+    let mut seen = HashSet::new();
+    let mut is_named = |line: &Vec<u8>| {
+        let row = split(line, header.delimiter);
+        line.starts_with(b"\"")
+            && row.len() == header.names.len() + 1
+            && row[0].parse::<u64>().is_ok_and(|number| seen.insert(number))
+    };
+    let mut rows = lines.iter().filter(|line| !line.trim_ascii().is_empty()).peekable();
+    header_line.starts_with(b"\"") && rows.peek().is_some() && rows.all(&mut is_named)
 }
 
 /// Whether a text is a unit, a zone, a hemisphere, a magnitude scale or a pattern such as `hh:mm`.
@@ -100,7 +126,7 @@ fn name_row_names(names: &mut Vec<String>, rows: &[Vec<String>]) {
     };
     let is_numbered = most(rows, |row| row.first().is_some_and(|it| it.parse::<u64>().is_ok()));
     if is_numbered && names.iter().enumerate().any(is_shifted) {
-        names.insert(0, "row_name".to_owned());
+        names.insert(0, ROW_NAME.to_owned());
     }
 }
 

@@ -31,7 +31,8 @@ const RARE_QUOTES: &[&str] = &["\"\"", "\"", "a\"b", "\"a\"b", " \"a\"", "\"a\"\
 const RARE_SEPARATORS: &[&str] = &["\"a\nb\"", "\"a,\"\"\n\n,\"", "\"\n\"", "\n", ","];
 const RARE_GUARDS: &[&str] = &["'=1", " ''@", "'-5"];
 const HEADER: &str = "source,target,note";
-const NON_ROWS: &[&str] = &["", ",,", " ,\"\",\x1a", HEADER, "\"source\",target, note"];
+const NON_ROWS: &[&str] =
+    &["", ",,", " ,\"\",\x1a", HEADER, "\"source\",target, note", "Note,source,target"];
 
 /// A line in which each field is an unusual one with probability `rarity`.
 fn line(rarity: f64) -> impl Strategy<Value = String> {

@@ -38,6 +38,24 @@ fn a_row_shifted_into_an_empty_last_field_is_bad() {
 }
 
 #[test]
+fn first_rows_that_are_all_shifted_are_not_taken_for_the_rule() {
+    let file = |count: &str, place: &str, last: &str| {
+        let shifted = format!("2001-05-06,1,2,{place},7,9,2.5,\n").repeat(9000);
+        format!("time,lat,lon,place,{count},depth,mag,remark\n{shifted}{last}")
+    };
+    let sound = "2001-05-07,1,2,Cape,9,20,1.5,\n";
+    for (count, place) in [("picks", "Bay, East"), ("nst", "Bay,East")] {
+        ingest(file(count, place, ""), &[]).fails(65, "line 2: the row has 9 fields");
+        assert_eq!(column("magnitude", file(count, place, sound), &["--skip-bad-rows"]), ["1.5"]);
+    }
+    ingest(file("picks", "Bay,East", sound), &["--skip-bad-rows"])
+        .fails(65, "line 9002: `picks` holds a number here");
+    ingest(file("picks", "Bay,East", ""), &[]).says("the words under `picks`");
+    let padded = "time, lat, lon, place, net, mag\n2001-05-06, 1, 2, Bay, ci, 3,\n";
+    assert_eq!(column("magnitude", padded, &[]), ["3.0"]);
+}
+
+#[test]
 fn a_delimiter_may_end_a_row_that_is_not_shifted() {
     for (first, second) in [("a,", "b,"), ("a", "b,,"), (",", "b,")] {
         let file =

@@ -45,24 +45,38 @@ fn rules_units_and_row_names_need_no_flag() {
 fn a_second_header_with_other_columns_is_fatal_even_when_skipping() {
     let joined =
         |second| format!("time,lat,lon,mag\n2001-05-06,1,2,3\n{second}\n2001-05-07,4,5,6\n");
-    for second in [
-        "time,lon,lat,mag",
-        "\u{feff}TIME,MAG,LAT,LON",
-        "time,longitude,latitude,mag",
-        "time,lat,lon,depth",
-        "time,lon,lat",
-    ] {
+    for second in ["time,longitude,latitude,mag", "time,lat,lon,depth", "time,lon,lat"] {
         ingest(joined(second), &["--skip-bad-rows"]).fails(65, "line 3: a second header");
     }
     let listing =
         |second| format!("# time lat lon mag\n2001-05-06 1 2 3\n# {second}\n2001-05-07 4 5 6\n");
-    ingest(listing("time lon lat mag"), &[]).fails(65, "line 3: a second header");
+    ingest(listing("time lon lat depth"), &[]).fails(65, "line 3: a second header");
+    assert_eq!(column("latitude", listing("time lon lat mag"), &[]), ["1.0", "5.0"]);
     for comment in ["time lat lon mag", "the mag and lon and lat and time were revised"] {
         assert_eq!(column("latitude", listing(comment), &[]), ["1.0", "4.0"]);
     }
     for second in ["time,lat,lon,mag", "Time,Latitude,Longitude,Mag"] {
         assert_eq!(column("latitude", joined(second), &["--skip-bad-rows"]), ["1.0", "4.0"]);
     }
+}
+
+#[test]
+fn a_second_header_with_the_same_columns_is_followed_across_chunks() {
+    for (second, rows) in [("time,lon,lat,mag", 1), ("\u{feff}TIME,\"LON\",LAT,MAG", 20_000)] {
+        let file = format!(
+            "time,lat,lon,mag\n{}{second}\n{}mag,lat,lon,time\n3,1,2,2001-05-06\ntime,lat,lon,mag\n{0}",
+            "2001-05-06,1,2,3\n".repeat(rows),
+            "2001-05-06,2,1,3\n".repeat(rows)
+        );
+        let events = ingest(file, &[]).says("reorders the columns").csv().lines();
+        assert_eq!(events, vec![",2001-05-06T00:00:00Z,1.0,2.0,,3.0,,"; 3 * rows + 1]);
+    }
+}
+
+#[test]
+fn a_row_of_dashes_and_a_markdown_fence_are_passed_over() {
+    let file = "```csv\ntime,lat,lon,depth,mag\n,-,-,-,-\n2001-05-06 07:08:09.5,-12.5,-77.25,30,4.5\n```\n";
+    assert_eq!(ingest(file, &[]).says("passed over in file: 3").csv().lines(), [EVENT]);
 }
 
 #[test]
