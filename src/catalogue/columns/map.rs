@@ -1,6 +1,7 @@
 //! The user's `--map`, which says which columns hold the fields of an event.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use indexmap::IndexMap;
@@ -56,7 +57,7 @@ impl EventField {
     }
 
     /// Returns how many columns may be joined to make the field.
-    pub(super) fn widths(self) -> std::ops::RangeInclusive<usize> {
+    pub(super) fn widths(self) -> RangeInclusive<usize> {
         match self {
             // A time has six parts from the year to the second, then AM or PM, and a zone.
             Self::Time => 1..=8,
@@ -70,8 +71,8 @@ impl EventField {
 /// Which columns of a table hold what, parsed from text such as
 /// `time=Date+Hour,latitude=N,longitude=E,depth=4,magnitude=ML`.
 ///
-/// A column goes by its name or its number from 1, and `+` joins the parts of a time or a place.
-/// Nothing after the `=` says that the table has no such column.
+/// A column goes by its name, its number from 1, or its characters as in `@25-32`, and `+` joins
+/// the parts of a time or a place. Nothing after the `=` says that the table has no such column.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct ColumnMap(Vec<(EventField, String)>);
 
@@ -93,7 +94,33 @@ impl ColumnMap {
             }
             map.0.push((field, columns.to_owned()));
         }
+        map.check_positions()?;
         Ok(map)
+    }
+
+    fn check_positions(&self) -> Result<()> {
+        let is_meant = |part: &str| {
+            part.strip_prefix('@').is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+        };
+        match self.parts().find(|part| character_range(part).is_none()) {
+            Some(part) if self.parts().any(is_meant) => Err(Error::usage(format!(
+                "{} is no range of characters such as @25-32, counted from 1; if one column is \
+                 given by its characters, all must be",
+                quoted(part)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Returns each column that is mapped, alone or as a part.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &str> {
+        let parts = self.entries().flat_map(|(_, columns)| columns.split('+'));
+        parts.map(str::trim).filter(|part| !part.is_empty())
+    }
+
+    /// Whether the columns are given by their characters.
+    pub(crate) fn has_positions(&self) -> bool {
+        self.parts().any(|part| character_range(part).is_some())
     }
 
     pub(crate) fn entries(&self) -> impl Iterator<Item = (EventField, &str)> {
@@ -114,6 +141,14 @@ impl ColumnMap {
 /// Parses a column's number, which counts from 1, into its index.
 pub(crate) fn column_number(column: &str) -> Option<usize> {
     column.trim().parse::<usize>().ok()?.checked_sub(1)
+}
+
+/// Parses `@FIRST-LAST`, or `@FIRST` for one character. Characters count from 1.
+pub(crate) fn character_range(column: &str) -> Option<RangeInclusive<usize>> {
+    let range = column.trim().strip_prefix('@')?;
+    let (first, last) = range.split_once('-').unwrap_or((range, range));
+    let [first, last] = [first, last].map(|number| number.parse::<u32>().ok());
+    Some(first? as usize..=last? as usize).filter(|range| *range.start() > 0 && !range.is_empty())
 }
 
 impl FromStr for ColumnMap {

@@ -66,6 +66,13 @@ pub(super) const GROWCLUST: HeaderlessLayout = HeaderlessLayout {
 /// The width of `hypoDD.loc`, the initial locations, which lacks the six columns before the last.
 const HYPODD_LOC: usize = 18;
 
+/// Reads the first lines of a catalogue in delimited text.
+pub(super) fn preview(input: Input) -> Result<TextPreview> {
+    let mut preview = TextPreview::read(input)?;
+    preview.encoding_remedy = "pass --encoding, or save it as UTF-8";
+    Ok(preview)
+}
+
 /// Describes a format that is never recognised from a file's first bytes, only by [`detect`].
 pub(super) fn spec(open: fn(Input, &FileOptions) -> Result<OpenedFile>) -> FormatSpec {
     FormatSpec { recognises: |_, _| false, zone: None, open }
@@ -74,7 +81,7 @@ pub(super) fn spec(open: fn(Input, &FileOptions) -> Result<OpenedFile>) -> Forma
 impl HeaderlessLayout {
     /// Opens a file that `--format` says is in this layout.
     pub fn open(&self, input: Input, options: &FileOptions) -> Result<OpenedFile> {
-        let preview = TextPreview::read(input)?;
+        let preview = preview(input)?;
         let fits = |row: &[String]| row.len() >= self.min_width && self.fits(row);
         let Some(header) = find_rows(&preview.lines, fits) else {
             let needed: Vec<_> = self.names.split_whitespace().take(self.min_width).collect();
@@ -83,7 +90,7 @@ impl HeaderlessLayout {
                 "{name} is not in the format {format}, whose rows start with {needed}"
             )));
         };
-        let table = preview.into_table(Some(self.name_columns(header)))?;
+        let table = preview.into_table(self.name_columns(header));
         Ok(OpenedFile::table(table, options.parse.clone()))
     }
 
@@ -138,7 +145,8 @@ fn find_rows(lines: &[Vec<u8>], fits: impl Fn(&[String]) -> bool) -> Option<Head
         (2 * widths.len() >= rows.len().max(1)).then_some(())?;
         widths.sort_unstable();
         let names = (1..=widths[widths.len() / 2]).map(|number| format!("column_{number}"));
-        Some(Header { line: None, first_row: rows[0].0, delimiter, names: names.collect() })
+        let (first_row, names) = (rows[0].0, names.collect());
+        Some(Header { line: None, first_row, delimiter, names, needed_columns: None })
     })
 }
 
@@ -185,8 +193,11 @@ pub(super) fn detect(lines: &[Vec<u8>], found: Option<&Header>) -> Option<(&'sta
 /// Finds the rows of any other layout, if `--map` gives the number of the latitude's column.
 pub(super) fn numbered(lines: &[Vec<u8>], map: &ColumnMap) -> Option<Header> {
     let latitude = column_number(map.columns(EventField::Latitude)?.split('+').next()?)?;
-    find_rows(lines, |row| {
+    let rows = find_rows(lines, |row| {
         row.len() > 2
             && row.get(latitude).is_some_and(|value| Axis::Latitude.parse(value).is_some())
-    })
+    })?;
+    let last = map.parts().filter_map(column_number).max();
+    let needed_columns = last.map(|last| last + 1).filter(|&needed| needed <= rows.names.len());
+    Some(Header { needed_columns, ..rows })
 }

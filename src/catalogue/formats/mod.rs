@@ -5,6 +5,7 @@
 //! (the Southern California Earthquake Data Center's listings) parses its own events, for speed.
 //! `records` helps the formats that are read record by record, and `xml` those in XML. `lines`
 //! reads the formats whose events are lines, which `fields` helps to parse into a `hypocentre`.
+//! `positions` reads the fixed columns that `--map` describes.
 
 mod cmtsolution;
 mod fields;
@@ -23,6 +24,7 @@ pub(super) mod magnitude_choice;
 mod ndk;
 mod nonlinloc;
 mod nordic;
+mod positions;
 mod quakeml;
 mod records;
 pub(super) mod scedc;

@@ -5,11 +5,13 @@ mod binary_tables;
 mod columns;
 mod doubtful_rows;
 mod fetch;
+mod fixed_columns;
 mod folders;
 mod formats;
 mod headers;
 mod ingest;
 mod passthrough;
+mod ragged_rows;
 mod times;
 mod zones;
 
