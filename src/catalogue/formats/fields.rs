@@ -126,3 +126,23 @@ pub(super) fn hemisphere_sign(name: &str, mark: &str, marks: [&str; 2]) -> Resul
         )),
     }
 }
+
+/// Reads whole degrees, one column for the hemisphere, and minutes with two decimals. The
+/// hemisphere is `unmarked` if its column is blank or holds a dash.
+pub(super) fn coordinate(
+    name: &str,
+    line: &str,
+    degrees: Columns,
+    minutes_width: usize,
+    (marks, unmarked): ([&str; 2], &str),
+) -> Result<Option<f64>, RowError> {
+    let end = *degrees.end();
+    let sign = hemisphere_sign(name, hemisphere_mark(line, end + 1).unwrap_or(unmarked), marks)?;
+    let minutes = fixed(name, line, end + 2..=end + 1 + minutes_width, 2)?;
+    Ok(angle(name, padded(line, degrees).trim_start(), minutes)?.map(|angle| sign * angle))
+}
+
+/// Returns the hemisphere after the degrees, if there is one. HYPO71 writes a dash there.
+pub(super) fn hemisphere_mark(line: &str, column: usize) -> Option<&str> {
+    Some(letter(line, column)).filter(|mark| !["", "-"].contains(mark))
+}

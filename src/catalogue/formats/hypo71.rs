@@ -3,7 +3,7 @@
 //!
 //! A place is north and west, unless a letter after the degrees or the header says otherwise.
 
-use super::fields::{self, Columns, fixed, letter, padded, text};
+use super::fields::{self, coordinate, fixed, hemisphere_mark, letter, text};
 use super::hypocentre::{Hypocentre, Magnitude};
 use super::lines::{LineFormat, LineRole, is_blank_or_comment, mostly_fits};
 use crate::io::table::bad_rows::RowError;
@@ -29,23 +29,6 @@ fn aligned(line: &str) -> Option<String> {
     };
     let has_points = [SECONDS_POINT, 26, 36].iter().all(|&column| letter(&line, column) == ".");
     (has_points && letter(&line, 9).is_empty()).then_some(line)
-}
-
-/// Returns the hemisphere after the degrees. HYPO71 itself writes a dash there.
-fn mark(line: &str, column: usize) -> Option<&str> {
-    Some(letter(line, column)).filter(|mark| !["", "-"].contains(mark))
-}
-
-fn coordinate(
-    name: &str,
-    line: &str,
-    degrees: Columns,
-    (marks, unmarked): ([&str; 2], &str),
-) -> Result<Option<f64>, RowError> {
-    let end = *degrees.end();
-    let sign = fields::hemisphere_sign(name, mark(line, end + 1).unwrap_or(unmarked), marks)?;
-    let minutes = fixed(name, line, end + 2..=end + 6, 2)?;
-    Ok(fields::angle(name, padded(line, degrees).trim_start(), minutes)?.map(|it| sign * it))
 }
 
 impl LineFormat for Hypo71 {
@@ -83,8 +66,8 @@ impl LineFormat for Hypo71 {
         let east_or_west = self.east_or_west.as_deref().unwrap_or("W");
         let mut event = Hypocentre::new(
             fields::fixed_time(line, 1..=4, [5, 7, 10, 12], fixed("time", line, 14..=19, 2)?)?,
-            coordinate("latitude", line, 20..=22, (["N", "S"], north_or_south))?,
-            coordinate("longitude", line, 29..=32, (["E", "W"], east_or_west))?,
+            coordinate("latitude", line, 20..=22, 5, (["N", "S"], north_or_south))?,
+            coordinate("longitude", line, 29..=32, 5, (["E", "W"], east_or_west))?,
             fixed("depth", line, 39..=45, 2)?,
         )?;
         let label = letter(line, 47);
@@ -97,7 +80,7 @@ impl LineFormat for Hypo71 {
         if letter(line, 80) == "Q" {
             event.event_type = "quarry blast".to_owned();
         }
-        if mark(line, 33).is_none() && self.east_or_west.is_none() {
+        if hemisphere_mark(line, 33).is_none() && self.east_or_west.is_none() {
             event.remarks.push(UNMARKED);
         }
         let others = [53..=55, 56..=59, 60..=64, 65..=69, 70..=74, 75..=79];

@@ -3,7 +3,7 @@
 //!
 //! No number has a decimal point, and a longitude is west unless it is marked `E`.
 
-use super::fields::{self, Columns, fixed, is_digits, letter, padded, text};
+use super::fields::{self, Columns, coordinate, fixed, is_digits, letter, padded, text};
 use super::hypocentre::{Hypocentre, Magnitude};
 use super::lines::{LineFormat, LineRole, is_blank_or_comment, mostly_fits};
 use crate::io::table::bad_rows::RowError;
@@ -41,20 +41,6 @@ const BEFORE_2000: Layout = Layout {
 #[derive(Default)]
 pub(super) struct Hypoinverse;
 
-/// Reads degrees, a hemisphere that is `unmarked` if it is blank, and minutes.
-fn coordinate(
-    name: &str,
-    line: &str,
-    degrees: Columns,
-    (marks, unmarked): ([&str; 2], &str),
-) -> Result<Option<f64>, RowError> {
-    let end = *degrees.end();
-    let mark = Some(letter(line, end + 1)).filter(|mark| !mark.is_empty()).unwrap_or(unmarked);
-    let sign = fields::hemisphere_sign(name, mark, marks)?;
-    let minutes = fixed(name, line, end + 2..=end + 5, 2)?;
-    Ok(fields::angle(name, padded(line, degrees).trim_start(), minutes)?.map(|it| sign * it))
-}
-
 impl Layout {
     fn read(&self, line: &str) -> Result<Hypocentre, RowError> {
         let year = self.year_width;
@@ -66,8 +52,8 @@ impl Layout {
         let seconds = fixed("time", line, year + 9..=year + 12, 2)?;
         let mut event = Hypocentre::new(
             fields::fixed_time(line, 1..=year, [1, 3, 5, 7].map(|it| year + it), seconds)?,
-            coordinate("latitude", line, year + 13..=year + 14, (["N", "S"], "N"))?,
-            coordinate("longitude", line, year + 20..=year + 22, (["E", "W"], "W"))?,
+            coordinate("latitude", line, year + 13..=year + 14, 4, (["N", "S"], "N"))?,
+            coordinate("longitude", line, year + 20..=year + 22, 4, (["E", "W"], "W"))?,
             fixed("depth", line, year + 28..=year + 32, 2)?,
         )?;
         event.id = text(line, self.preferred - 10..=self.preferred - 1).to_owned();

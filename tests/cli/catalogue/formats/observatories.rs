@@ -185,3 +185,20 @@ fn comments_and_damaged_keywords_hide_nothing() {
     assert_eq!(column("magnitude", NONLINLOC.replace("QUALITY", "QUALIT"), &[]), ["1.75", ""]);
     ingest(hypoinverse() + "        indented words\n", &[]).fails(65, "line 7");
 }
+
+#[test]
+fn isc_csv_may_have_its_columns_moved_or_added_to() {
+    let event = ["7,2001-05-06T07:08:09Z,1.5,2.5,30.0,4.5,mb,earthquake"];
+    for table in [
+        "MAG,TYPE,AUTHOR,DEPTH,LON,LAT,TIME,DATE,AUTHOR,TYPE,EVENTID\n\
+         4.5,mb,B,30,2.5,1.5,07:08:09,2001-05-06,A,ke,7",
+        "TYPE,AUTHOR,EVENTID,DATE,TIME,LAT,LON,DEPTH,AUTHOR,TYPE,MAG\n\
+         mb,B,7,2001-05-06,07:08:09,1.5,2.5,30,A,ke,4.5",
+        "EVENTID,REGION,TYPE,AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG\n\
+         7,\"Bay, East\",ke,A,2001-05-06,07:08:09,1.5,2.5,30,,B,mb,4.5,C,MS,4.1",
+        "EVENTID,TYPE,AUTHOR,DATE,TIME,LAT,LON,DEPTH,DEPFIX,AUTHOR,TYPE,MAG,NOTE\n\
+         7,ke,A,2001-05-06,07:08:09,1.5,2.5,30,,B,mb,4.5,C,MS,4.1,felt",
+    ] {
+        assert_eq!(ingest(format!("{table}\n"), &[]).csv().lines(), event, "{table}");
+    }
+}
