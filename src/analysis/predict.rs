@@ -10,12 +10,12 @@ use serde::Serialize;
 use crate::error::{Error, Result, check_range, in_stage, quoted};
 use crate::fit::store::stored_fit::StoredFit;
 use crate::fit::store::tables::{cell_geometry, repeated};
-use crate::io::column_names;
+use crate::io::column_names::{SOURCE, TARGET};
 use crate::io::provenance::StageRecord;
 use crate::io::table::build::{batch, counts, numbers};
-use crate::io::table::column::Column;
 use crate::io::table::{Table, Trailer};
-use crate::io::vertex_ids::{self, VertexId, without_zero_decimals};
+use crate::io::user_table::{self, UserTable};
+use crate::io::vertex_ids::{self, VertexId};
 use crate::sbm::model::prediction::Predictor;
 use crate::seismic::grid::Grid;
 
@@ -69,7 +69,7 @@ pub fn predict(fit: impl AsRef<Path>, settings: &PredictSettings) -> Result<Tabl
                     pair => vec![pair],
                 }
             }
-            PairQuery::Listed(path) => read_pairs(&fit, Table::open(path)?, &mut record)?,
+            PairQuery::Listed(path) => read_pairs(&fit, path, &mut record)?,
         };
         record.rows.keep(pairs.len() as u64);
         if fit.vertices.len() == 1 {
@@ -110,14 +110,9 @@ impl PredictSettings {
     }
 }
 
-/// Finds a vertex by its id as typed, or else without the `.0` that a data frame may have added.
-fn find(fit: &StoredFit, id: &str) -> Option<usize> {
-    let exactly = |id: &str| fit.find(&VertexId::parse(id.to_owned().into()));
-    exactly(id).or_else(|| exactly(without_zero_decimals(id)))
-}
-
 fn require(fit: &StoredFit, id: &str) -> Result<usize> {
-    find(fit, id.trim()).ok_or_else(|| {
+    let typed = [VertexId::parse(id.trim().to_owned().into())];
+    vertex_ids::locate(&typed, |id| fit.find(id))[0].ok_or_else(|| {
         Error::usage(format!(
             "the fit has no vertex {}; take one from the column `vertex` of its assignments.parquet",
             quoted(id)
@@ -134,30 +129,22 @@ fn most_probable(predictor: &Predictor, source: usize, top: usize) -> Vec<[usize
 }
 
 /// Reads the pairs in a table, and counts the rows that it leaves out.
-fn read_pairs(
-    fit: &StoredFit,
-    mut table: Table,
-    record: &mut StageRecord,
-) -> Result<Vec<[usize; 2]>> {
-    let (name, schema, mut pairs) = (table.name().to_owned(), table.schema().clone(), Vec::new());
-    let (source, target) = (
-        column_names::SOURCE.require(&name, &schema)?,
-        column_names::TARGET.require(&name, &schema)?,
-    );
-    while let Some(batch) = table.next_valid_batch()? {
-        let (sources, targets) =
-            (Column::of(&name, &batch, source)?, Column::of(&name, &batch, target)?);
-        batch.read_all(&name, |row| {
-            let end = |ids: &Column| ids.required(ids.text(row)).map(|id| find(fit, &id));
-            match end(&sources)?.zip(end(&targets)?) {
-                None => record.rows.discard(1, "vertex not in the fit"),
-                Some((source, target)) if source == target => record.rows.discard(1, "loops"),
-                Some(pair) => pairs.push(pair.into()),
-            }
-            Ok(())
-        })?;
+fn read_pairs(fit: &StoredFit, path: &Path, record: &mut StageRecord) -> Result<Vec<[usize; 2]>> {
+    let advice = "A table of pairs needs the header `source,target`";
+    let (table, trailer) = UserTable::read(user_table::open(path, &[SOURCE, TARGET], advice)?)?;
+    let (name, mut pairs) = (&table.name, Vec::new());
+    let mut ids = table.ids(table.require(SOURCE)?)?;
+    ids.append(&mut table.ids(table.require(TARGET)?)?);
+    let ends = vertex_ids::locate(&ids, |id| fit.find(id));
+    let (sources, targets) = ends.split_at(table.row_count());
+    for (source, &target) in sources.iter().zip(targets) {
+        match source.zip(target) {
+            None => record.rows.discard(1, "vertex not in the fit"),
+            Some((source, target)) if source == target => record.rows.discard(1, "loops"),
+            Some(pair) => pairs.push(pair.into()),
+        }
     }
-    let provenance = record.absorb(table.finish()?).provenance;
+    let provenance = record.absorb(trailer).provenance;
     if Grid::conflict(fit.grid(), Grid::from_provenance(&provenance)) {
         return Err(Error::data(format!(
             "the fit and {name} lie on different grids, so one cell number means two places"

@@ -4,13 +4,12 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use super::comparison::NamedPartition;
+use super::comparison::{NamedPartition, shared_vertices};
 use super::store::partitions::CompareBy;
 use super::store::reader::read_partitions_in;
 use crate::error::{Error, Result};
 use crate::io::edge_list::NamedGraph;
 use crate::io::provenance::{StageRecord, hex};
-use crate::io::vertex_ids::VertexId;
 use crate::sbm::graph::partition::Partition;
 use crate::sbm::infer::restart::WarmStart;
 use crate::sbm::model::fitted::ClassLists;
@@ -30,13 +29,21 @@ pub(super) fn read(
             earlier.name
         )));
     }
-    let lacks = |vertex: &&VertexId| earlier.vertices.binary_search(vertex).is_err();
-    if let new @ 1.. = named.vertices.iter().filter(lacks).count() {
+    if let new @ 1.. = earlier_indices(&earlier, named).iter().filter(|it| it.is_none()).count() {
         record.notes.push(format!("vertices that --init lacks: {new}"));
     }
     carry_over(&earlier, named).ok_or_else(|| {
         Error::data(format!("--init {} has none of this graph's vertices", earlier.name))
     })
+}
+
+/// Returns the index in the earlier partition of each vertex of the graph.
+fn earlier_indices(earlier: &NamedPartition, named: &NamedGraph) -> Vec<Option<usize>> {
+    let mut indices = vec![None; named.vertices.len()];
+    for (vertex, index) in shared_vertices(&named.vertices, &earlier.vertices) {
+        indices[vertex] = Some(index);
+    }
+    indices
 }
 
 /// Makes a warm start from an earlier partition, unless it has none of this graph's vertices. New
@@ -48,11 +55,8 @@ pub(super) fn carry_over(earlier: &NamedPartition, named: &NamedGraph) -> Option
         Some(relevant) if !relevant[index] => 0,
         _ => earlier.clusters[index] + 1,
     };
-    let known: Vec<Option<u32>> = named
-        .vertices
-        .iter()
-        .map(|vertex| earlier.vertices.binary_search(vertex).ok().map(label))
-        .collect();
+    let indices = earlier_indices(earlier, named);
+    let known: Vec<Option<u32>> = indices.iter().map(|index| index.map(label)).collect();
 
     let mut totals = std::collections::BTreeMap::<u32, (f64, f64)>::new();
     for (vertex, label) in
@@ -67,10 +71,8 @@ pub(super) fn carry_over(earlier: &NamedPartition, named: &NamedGraph) -> Option
     let (&fallback, _) = totals.iter().min_by(|a, b| activity(a).total_cmp(&activity(b)))?;
     let partition = Partition::new(known.iter().map(|label| label.unwrap_or(fallback)).collect());
     let classes = earlier.classes.as_ref().map(|lists| {
-        let own = |vertex| {
-            earlier.vertices.binary_search(vertex).map_or(vec![], |index| lists[index].clone())
-        };
-        without_gaps(named.vertices.iter().map(own).collect())
+        let own = |index: &Option<usize>| index.map_or(vec![], |index| lists[index].clone());
+        without_gaps(indices.iter().map(own).collect())
     });
     Some(WarmStart { partition, irrelevant: (fallback == 0).then_some(0), classes })
 }

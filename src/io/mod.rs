@@ -2,10 +2,10 @@
 //!
 //! Each group of modules imports only from the groups below it:
 //!
-//! - `edge_list`, `vertex_ids` and `loaded_table` interpret the rows of a table, and `bad_row_log`
-//!   deals with the rows that cannot be interpreted.
+//! - `edge_list`, `user_table`, `loaded_table`, `vertex_ids` and `decimal_marks` interpret the rows
+//!   of a table, and `bad_row_log` deals with the rows that cannot be interpreted.
 //! - `graph_formats` opens a graph in any format as a table of edges.
-//! - `read` opens a table in any format, and `write` saves one.
+//! - `read` opens a table in any format, and `write` saves one. `folders` joins a folder's files.
 //! - `csv`, `parquet`, `ipc` and `xlsx` are the formats. `record_batches` exchanges tables with
 //!   Arrow in memory, and `xml` splits XML into tags and text.
 //! - `table` is the stream of batches that passes from one stage to the next.
@@ -16,8 +16,10 @@
 pub(crate) mod bad_row_log;
 pub(crate) mod column_names;
 pub(crate) mod csv;
+pub(crate) mod decimal_marks;
 pub(crate) mod edge_list;
 pub(crate) mod file;
+pub(crate) mod folders;
 pub(crate) mod graph_formats;
 mod ipc;
 pub(crate) mod loaded_table;
@@ -30,6 +32,7 @@ mod record_batches;
 pub(crate) mod table;
 pub(crate) mod text_table;
 pub(crate) mod time;
+pub(crate) mod user_table;
 pub(crate) mod vertex_ids;
 pub(crate) mod write;
 mod xlsx;

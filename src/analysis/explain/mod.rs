@@ -99,10 +99,12 @@ pub(crate) fn explain_with(
     in_stage(STAGE, || {
         let clusters = settings.check()?;
         let mut record = StageRecord::new(STAGE, settings);
+        let decimal_mark = edges.edge_layout.decimal_mark;
         let (NamedGraph { graph, vertices, .. }, input) = read_edges(edges, settings, &mut record)?;
         let grid = Grid::from_provenance(&input.provenance);
+        let table = (features()?, decimal_mark);
         let (features, with_features) =
-            features::read(features()?, (&vertices, grid), clusters, settings, &mut record)?;
+            features::read(table, (&vertices, grid), clusters, settings, &mut record)?;
 
         // The search's restarts use the seed's first streams, so the chains jump past them all.
         let random = &mut random::seeded(settings.seed);

@@ -4,15 +4,19 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::sample::ChunkSample;
-use super::time::date_order::DateOrderEvidence;
+use super::sample::{ChunkSample, texts};
 use super::{EventColumns, coordinates, magnitude};
 use crate::catalogue::event_type::NOT_EXISTING;
 use crate::error::Result;
 use crate::io::parsed_name::{SCALES, normalised};
 use crate::io::table::chunk::Chunk;
 use crate::io::table::{Table, Trailer};
+use crate::io::time::date_order::DateOrderEvidence;
+use crate::io::time::parser::ORDER_REMEDY;
 use crate::parallel::ChunkSource;
+
+const MIXED_ORDER_REMEDY: &str =
+    "mend the dates, or choose with `ingest --time-format day-first` or `month-first`";
 
 /// A table that gives each chunk together with the columns to parse it by.
 pub(crate) struct SniffedTable {
@@ -81,7 +85,8 @@ impl SniffedTable {
     }
 
     fn settle(&mut self) -> Result<()> {
-        let (columns, mut evidence) = (Arc::make_mut(&mut self.columns), None::<DateOrderEvidence>);
+        let (columns, mut evidence) =
+            (Arc::make_mut(&mut self.columns), None::<DateOrderEvidence<_>>);
         while let Some(chunk) = self.table.next_chunk()? {
             let chunk = self.read_ahead.push_back_mut(chunk);
             let mut sample = ChunkSample::new(&self.table, chunk, &mut self.notes)?;
@@ -92,14 +97,17 @@ impl SniffedTable {
             if evidence.is_none() && !columns.sniff(&mut sample)? {
                 return Ok(());
             }
-            columns.time.parser.order =
-                evidence.get_or_insert_default().observe(&columns.time, &mut sample)?;
+            let (dates, positions) = (sample.column(columns.time.parts[0])?, sample.positions()?);
+            let evidence = evidence.get_or_insert_default();
+            texts(&dates, sample.rows)
+                .for_each(|(row, date)| evidence.observe(&date, positions.of(row)));
+            columns.time.parser.order = evidence.order(sample.table, MIXED_ORDER_REMEDY)?;
             if columns.time.parser.order.is_some() {
                 return Ok(());
             }
         }
         self.has_ended = true;
-        evidence.map_or(Ok(()), |evidence| evidence.close(self.table.name()))
+        evidence.map_or(Ok(()), |evidence| evidence.close(self.table.name(), ORDER_REMEDY))
     }
 
     /// Returns the table's trailer (its input record and notes) and the columns after sniffing.

@@ -19,6 +19,7 @@ use super::provenance::{StageRecord, hex};
 use super::table::column::Column;
 use super::table::graph::DeclaredGraph;
 use super::table::{Table, Trailer};
+use super::user_table;
 use super::vertex_ids::{VertexId, VertexInterner, suspicious_ids};
 use crate::error::{Error, Result, quoted};
 use crate::sbm::graph::Graph;
@@ -156,7 +157,7 @@ fn read_vertices(
     bad_rows: &mut BadRowLog,
     record: &mut StageRecord,
 ) -> Result<()> {
-    let mut table = Table::open(path)?;
+    let mut table = user_table::open(path, &[], "A table of vertices needs the header `vertex`")?;
     let name = table.name().to_owned();
     let vertex = VERTEX.require(&name, table.schema())?;
     while let Some(batch) = table.next_batch()? {

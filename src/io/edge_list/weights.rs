@@ -1,28 +1,15 @@
 //! Reads the weights of edges, and refuses those in which a mark may group thousands.
-//!
-//! `1.200` is 1200 in Germany and 1.2 in England. Another weight of the same column, such as `0.5`,
-//! may settle which is meant. Otherwise the user must say.
 
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result, quoted};
+use crate::io::decimal_marks::{MarkEvidence, parse_marked, readings};
 use crate::io::table::bad_rows::{RowError, RowPosition};
 use crate::io::table::column::Column;
 use crate::io::table::graph::{DecimalMark, EdgeLayout};
 
 pub(super) const COUNTS: RangeInclusive<i64> = 0..=u32::MAX as i64;
-const MARKS: [char; 2] = ['.', ','];
 const REAL_MODELS: &str = "only the models lognormal and lognormal-dc take real weights";
-
-/// How one mark has been used in the column.
-#[derive(Default)]
-struct MarkUse {
-    is_decimal: bool,
-    /// The first weight in which the mark might group thousands.
-    doubt: Option<(RowPosition, String)>,
-    /// Whether such a weight ends in 0, which a program that writes `950` leaves off its decimals.
-    has_trailing_zero: bool,
-}
 
 pub(super) struct WeightReader {
     is_real: bool,
@@ -30,38 +17,12 @@ pub(super) struct WeightReader {
     is_typed_text: bool,
     decimal_mark: Option<DecimalMark>,
     delimiter: Option<u8>,
-    /// The use of each of [`MARKS`].
-    marks: [MarkUse; 2],
-    /// The largest weight that is written in digits alone.
-    largest_plain: Option<i64>,
-}
-
-/// Whether a text is digits in groups of three, with marks between the groups.
-fn is_grouped(text: &str, marks: &[char]) -> bool {
-    let is_group = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    text.split_once(marks).is_some_and(|(first, rest)| {
-        (1..=3).contains(&first.len())
-            && !first.starts_with('0')
-            && is_group(first)
-            && rest.split(marks).all(|group| group.len() == 3 && is_group(group))
-    })
-}
-
-/// Reads a number whose decimal mark is known, so that any other mark groups thousands.
-fn parse_marked(text: &str, mark: DecimalMark) -> Option<f64> {
-    let (decimal, other) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
-    let grouping = [other, ' ', '\u{a0}', '\u{202f}', '\'', '’'];
-    let whole = text.split(decimal).next()?;
-    let digits =
-        if is_grouped(whole, &grouping) { whole.replace(grouping, "") } else { whole.into() };
-    let plain = digits + &text[whole.len()..];
-    (!plain.contains(other)).then(|| plain.replace(decimal, ".").parse().ok())?
+    marks: MarkEvidence,
 }
 
 /// The advice for a weight that may have thousands marks.
 fn advice(text: &str) -> Option<String> {
-    let fits = |mark| parse_marked(text, mark).is_some_and(|number| number >= 1000.0);
-    let mark = [DecimalMark::Point, DecimalMark::Comma].into_iter().find(|&mark| fits(mark))?;
+    let (mark, _) = readings(text).find(|&(_, number)| number >= 1000.0)?;
     text.parse::<f64>()
         .ok()
         .is_none_or(|number| number < 1000.0)
@@ -76,14 +37,13 @@ impl WeightReader {
             decimal_mark: layout.decimal_mark.filter(|_| is_text),
             delimiter: layout.delimiter,
             marks: Default::default(),
-            largest_plain: None,
         }
     }
 
     /// Takes account of weights that the fast path has read, which are in digits alone.
     pub fn saw_integers(&mut self, weights: &[i64]) {
         if self.is_typed_text {
-            self.largest_plain = self.largest_plain.max(weights.iter().copied().max());
+            self.marks.observe_plain(weights.iter().copied().max());
         }
     }
 
@@ -107,7 +67,7 @@ impl WeightReader {
             None => error,
         })?;
         if let Some(text) = text {
-            self.observe(&text, at);
+            self.marks.observe(&text, at);
         }
         Ok(weight)
     }
@@ -128,43 +88,11 @@ impl WeightReader {
         }
     }
 
-    fn observe(&mut self, text: &str, at: RowPosition) {
-        let Some(index) = MARKS.iter().position(|&mark| text.contains(mark)) else {
-            self.largest_plain = self.largest_plain.max(text.parse().ok());
-            return;
-        };
-        let mark = &mut self.marks[index];
-        if is_grouped(text, &MARKS[index..=index]) {
-            mark.doubt.get_or_insert_with(|| (at, text.to_owned()));
-            mark.has_trailing_zero |= text.ends_with('0');
-        } else {
-            mark.is_decimal = true;
-        }
-    }
-
     /// Fails if the column as a whole leaves it open whether a mark groups thousands.
     pub fn finish(self, table: &str) -> Result<()> {
-        let ([point, comma], plain) = (&self.marks, self.largest_plain);
-        let has_semicolons = self.delimiter == Some(b';');
-        let point_may_group = has_semicolons
-            || comma.is_decimal
-            || plain.is_some_and(|largest| point.has_trailing_zero || largest >= 100);
-        let comma_may_group = !has_semicolons || point.is_decimal || plain.is_some();
-        let [by_point, by_comma] = [DecimalMark::Point, DecimalMark::Comma];
-        for (mark, may_group, own, other) in [
-            (point, point_may_group, by_point, by_comma),
-            (comma, comma_may_group, by_comma, by_point),
-        ] {
-            if let Some((at, text)) = mark.doubt.as_ref().filter(|_| may_group && !mark.is_decimal)
-            {
-                return Err(Error::data(format!(
-                    "{table}, {at}: the {own} in the weight {} may mark thousands or decimals; pass \
-                     --decimal {other} if it marks thousands, or --decimal {own} if decimals",
-                    quoted(text)
-                )));
-            }
-        }
-        Ok(())
+        self.marks.doubt(self.delimiter).map_or(Ok(()), |doubt| {
+            Err(Error::data(format!("{table}, {}: {}", doubt.at, doubt.message("the weight"))))
+        })
     }
 }
 

@@ -44,7 +44,8 @@ pub struct EdgeFileSettings {
     #[arg(long, value_enum)]
     pub format: Option<GraphFormat>,
 
-    /// The decimal mark of the weights; the other mark then groups thousands
+    /// The decimal mark of the weights, and of any features that leave it open; the other mark then
+    /// groups thousands
     #[arg(long, value_enum, value_name = "MARK")]
     pub decimal: Option<DecimalMark>,
 }

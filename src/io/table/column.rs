@@ -62,7 +62,7 @@ impl ColumnValues {
     }
 }
 
-fn with_uuid_dashes(mut hex: String) -> String {
+pub(crate) fn with_uuid_dashes(mut hex: String) -> String {
     if hex.len() == 32 {
         [20, 16, 12, 8].into_iter().for_each(|at| hex.insert(at, '-'));
     }

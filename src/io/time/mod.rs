@@ -2,9 +2,11 @@
 //!
 //! `parts` splits a text into its date, clock and zone, and `numeric` reads a time that is one
 //! number. `parser` settles what those leave open, with `zone` and `abbreviations` for local times.
-//! `iso` is the fast path for the commonest spelling, and `duration` reads lengths of time.
+//! `date_order` tells from a whole column whether the day or the month comes first. `iso` is the
+//! fast path for the commonest spelling, and `duration` reads lengths of time.
 
 mod abbreviations;
+pub(crate) mod date_order;
 pub(crate) mod duration;
 pub(crate) mod iso;
 pub(crate) mod numeric;

@@ -245,3 +245,10 @@ pub(crate) fn parse_date(text: &str) -> Option<i64> {
         _ => None,
     }
 }
+
+/// Returns the start of a year or month that is written as `1755` or `1755-11`.
+pub(crate) fn start_of_period(text: &str) -> Option<i64> {
+    let (year, month) = text.split_once(['-', '/']).unwrap_or((text, "1"));
+    let year = year.parse::<u16>().ok().filter(|_| year.len() == 4)?;
+    midnight(year.into(), month.parse().ok()?, 1)
+}

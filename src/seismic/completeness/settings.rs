@@ -117,7 +117,7 @@ pub struct CompleteSettings {
     #[arg(long, value_name = "MAGNITUDE|METHOD")]
     pub mc: Option<Mc>,
 
-    /// An Mc that changes with time: a table of `start` and `mc`, or one from --diagnostics
+    /// An Mc that changes with time: a table of `start` or `year`, and `mc`; or one from --diagnostics
     #[arg(long, value_name = "FILE")]
     pub mc_table: Option<PathBuf>,
 

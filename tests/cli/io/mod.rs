@@ -4,3 +4,4 @@ mod arrow;
 mod formats;
 mod graphs;
 mod streams;
+mod vertex_ids;

@@ -14,7 +14,8 @@ const CELL_COUNTS: [&str; 2] = ["events", "selftransitions"];
 /// The extremes of depth and magnitude, which widen as a cell gains events of any kind.
 const CELL_EXTREMES: [&str; 4] = ["mindepthkm", "maxdepthkm", "minmagnitude", "maxmagnitude"];
 /// What data frames and databases call a column that only numbers the rows.
-const ROW_NUMBERS: [&str; 7] = ["", "unnamed0", "indexlevel0", "index", "rowid", "fid", "objectid"];
+const ROW_NUMBERS: [&str; 8] =
+    ["", "unnamed0", "indexlevel0", "index", "rowname", "rowid", "fid", "objectid"];
 
 /// What the user has asked for a column: nothing, `--columns` or `--categorical`.
 #[derive(Clone, Copy, PartialEq)]

@@ -9,16 +9,17 @@ use std::collections::BTreeMap;
 use super::EncodedColumn::{self, LeftOut, Used};
 use super::VertexFeature;
 use super::columns::{ColumnRequest, TIMES};
-use super::rows::MatchedRows;
-use super::values::{may_mark_thousands, number_or_flag, unit, unwrap_antimeridian};
+use super::rows::{MatchedRows, RowLocation};
+use super::values::{is_time_or_missing, number_or_flag, unit, unwrap_antimeridian};
 use crate::analysis::explain::simd::SparseColumn;
 use crate::error::{Error, Result, quoted};
 use crate::io::column_names::LONGITUDE;
 use crate::io::number::parse_number;
 use crate::io::parsed_name::normalised;
 use crate::io::table::bad_rows::RowError;
-use crate::io::table::column::Column;
-use crate::io::time::{DAY, Time};
+use crate::io::table::graph::DecimalMark;
+use crate::io::time::DAY;
+use crate::io::user_table::NumberFormat;
 use crate::io::vertex_ids::{VertexId, suspicious_ids};
 
 pub(super) const CATEGORY: &str = "category";
@@ -31,6 +32,8 @@ pub(super) struct ColumnEncoder<'a> {
     pub index: usize,
     pub column: &'a str,
     pub request: ColumnRequest,
+    /// The decimal mark that the user has named.
+    pub decimal_mark: Option<DecimalMark>,
     pub notes: &'a mut Vec<String>,
 }
 
@@ -38,26 +41,27 @@ type Texts<'a> = [Option<Cow<'a, str>>];
 
 impl ColumnEncoder<'_> {
     pub fn encode(mut self) -> Result<EncodedColumn> {
-        let MatchedRows { name, batches, rows, .. } = self.matched;
-        let columns = batches.iter().map(|batch| Column::of(name, batch, self.index));
-        let columns: Vec<Column> = columns.collect::<Result<_>>()?;
+        let MatchedRows { table, rows, .. } = self.matched;
+        let column = table.column(self.index)?;
         let text = |at: usize| {
-            let text = columns[rows[at].batch].time_text(rows[at].row);
-            text.map_err(|error| self.matched.error(rows[at], error, "Mend the value"))
+            let row = rows[at].row;
+            column.time_text(row).map_err(|error| table.error(row, error, "Mend the value"))
         };
         let texts: Vec<_> = (0..rows.len()).map(text).collect::<Result<_>>()?;
         if self.request == ColumnRequest::Categorical {
             return Ok(self.categories(&texts));
         }
+        let format = table.number_format(self.index, self.decimal_mark)?;
+        let parse = |text: &str| number_or_flag(text, &format);
         let parsed: Vec<_> =
-            texts.iter().map(|text| text.as_deref().map_or(Ok(None), number_or_flag)).collect();
+            texts.iter().map(|text| text.as_deref().map_or(Ok(None), parse)).collect();
         let numbers = parsed.iter().filter(|number| matches!(number, Ok(Some(_)))).count();
         let words = parsed.iter().filter(|number| number.is_err()).count();
         if words > numbers {
-            return Ok(match self.days(&texts) {
-                Some(_) if self.request == ColumnRequest::None => LeftOut(TIMES),
-                Some(days) => self.numbers(&days),
-                None => self.check_units(&texts).map(|()| self.categories(&texts))?,
+            return Ok(match texts.iter().flatten().all(|text| is_time_or_missing(text)) {
+                true if self.request == ColumnRequest::None => LeftOut(TIMES),
+                true => self.numbers(&self.days()?),
+                false => self.check_units(&texts).map(|()| self.categories(&texts))?,
             });
         }
         let checked = |(at, number): (usize, Result<Option<f64>, String>)| match number {
@@ -68,7 +72,7 @@ impl ColumnEncoder<'_> {
         };
         let mut numbers: Vec<_> =
             parsed.into_iter().enumerate().map(checked).collect::<Result<_>>()?;
-        self.check_commas(&texts, &numbers)?;
+        self.check_marks(&format, &texts, &numbers)?;
         if LONGITUDE.rank(&normalised(self.column)).is_some() && unwrap_antimeridian(&mut numbers) {
             self.notes.push(format!("{} is counted on past 180", quoted(self.column)));
         }
@@ -78,7 +82,7 @@ impl ColumnEncoder<'_> {
     fn error(&self, at: usize, reason: &str) -> Error {
         let remedy = "Mend it, or name the column in --categorical or --exclude";
         let error = RowError::in_field(self.column, reason);
-        self.matched.error(self.matched.rows[at], error, remedy)
+        self.matched.table.error(self.matched.rows[at].row, error, remedy)
     }
 
     /// Refuses measurements with their unit written out, which would pass for categories.
@@ -95,30 +99,40 @@ impl ColumnEncoder<'_> {
         }
     }
 
-    /// Refuses a comma that may mark thousands or decimals. If every number has one, both readings
-    /// give the same feature once standardised, so the column passes.
-    fn check_commas(&self, texts: &Texts, numbers: &[Option<f64>]) -> Result<()> {
+    /// Refuses a mark that may group thousands or start decimals. If every number has it, both
+    /// readings give the same feature once standardised, so the column passes.
+    fn check_marks(
+        &mut self,
+        format: &NumberFormat,
+        texts: &Texts,
+        numbers: &[Option<f64>],
+    ) -> Result<()> {
         let non_zero = (0..texts.len()).filter(|&at| numbers[at].is_some_and(|n| n != 0.0));
-        let written = non_zero.map(|at| (at, texts[at].as_deref().unwrap_or_default()));
-        let (with, without): (Vec<_>, Vec<_>) = written.partition(|(_, text)| text.contains(','));
-        let is_ambiguous =
-            !without.is_empty() && with.iter().all(|(_, text)| may_mark_thousands(text));
-        match with.first().filter(|_| is_ambiguous) {
-            Some(&(at, text)) => Err(self.error(
-                at,
-                &format!("the comma in {} may mark thousands or decimals", quoted(text)),
-            )),
-            None => Ok(()),
+        let written = || non_zero.clone().filter_map(|at| texts[at].as_deref());
+        let column = quoted(self.column);
+        if let Some(text) = written().find(|text| format.regroups(text)) {
+            self.notes.push(format!(
+                "in {column}, the mark in {} was taken to group thousands",
+                quoted(text)
+            ));
+        }
+        let all_have = |mark| written().all(|text| text.contains(mark));
+        match &format.doubt {
+            Some(doubt) if !all_have('.') && !all_have(',') => Err(Error::data(format!(
+                "{}, {}, field {column}: {}",
+                self.matched.table.name,
+                doubt.at,
+                doubt.message("the number")
+            ))),
+            _ => Ok(()),
         }
     }
 
-    /// The values as days since 1970, if the column holds only times.
-    fn days(&self, texts: &Texts) -> Option<Vec<Option<f64>>> {
-        let days = |text: &str| match Time::parse(text) {
-            Ok(time) => Some(Some(time.0 as f64 / DAY as f64)),
-            Err(_) => matches!(parse_number(text), Ok(None)).then_some(None),
-        };
-        texts.iter().map(|text| text.as_deref().map_or(Some(None), days)).collect()
+    /// The values as days since 1970.
+    fn days(&self) -> Result<Vec<Option<f64>>> {
+        let times = self.matched.table.times(&[self.index])?;
+        let days = |at: &RowLocation| times[at.row].map(|time| time.0 as f64 / DAY as f64);
+        Ok(self.matched.rows.iter().map(days).collect())
     }
 
     fn feature(&self, kind: &'static str, missing: usize, values: SparseColumn) -> VertexFeature {

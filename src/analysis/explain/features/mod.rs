@@ -18,6 +18,7 @@ use super::simd::SparseColumn;
 use crate::error::{Error, Result, quoted, some_of};
 use crate::io::provenance::StageRecord;
 use crate::io::table::Table;
+use crate::io::table::graph::DecimalMark;
 use crate::io::vertex_ids::VertexId;
 use crate::seismic::grid::Grid;
 use columns::ColumnChoice;
@@ -48,7 +49,7 @@ enum EncodedColumn {
 
 /// Returns the features and the vertices that have a row, and notes in `record` what was done.
 pub(super) fn read(
-    table: Table,
+    (table, decimal_mark): (Table, Option<DecimalMark>),
     (vertices, grid): (&[VertexId<'static>], Option<Grid>),
     clusters: usize,
     settings: &ExplainSettings,
@@ -61,9 +62,8 @@ pub(super) fn read(
         let outcome = match *choice {
             ColumnChoice::LeftOut(reason) => EncodedColumn::LeftOut(reason),
             ColumnChoice::Read(request) => {
-                let notes = &mut record.notes;
-                ColumnEncoder { matched: &matched, index: *index, column, request, notes }
-                    .encode()?
+                let (matched, index, notes) = (&matched, *index, &mut record.notes);
+                ColumnEncoder { matched, index, column, request, decimal_mark, notes }.encode()?
             }
         };
         match outcome {
@@ -72,7 +72,7 @@ pub(super) fn read(
         }
     }
     let summary = summarise(&features, &left_out);
-    check(&features, clusters, &summary).map_err(|error| error.about(&matched.name))?;
+    check(&features, clusters, &summary).map_err(|error| error.about(&matched.table.name))?;
     record.notes.push(summary);
     record.results = json!({ "feature_rows": matched.count, "columns_left_out": left_out });
     Ok((features, matched.rows.iter().map(|row| row.vertex).collect()))

@@ -3,23 +3,21 @@
 use crate::error::{Error, Result, quoted, some_of};
 use crate::io::column_names;
 use crate::io::provenance::{RowCounts, StageRecord};
-use crate::io::table::bad_rows::{BadRow, RowError};
-use crate::io::table::column::Column;
-use crate::io::table::{Batch, Table};
-use crate::io::vertex_ids::{VertexId, restore_integer_ids};
+use crate::io::table::Table;
+use crate::io::table::bad_rows::RowError;
+use crate::io::user_table::UserTable;
+use crate::io::vertex_ids::{self, VertexId};
 use crate::seismic::grid::Grid;
 
-/// The batch and the row that hold a vertex's features.
+/// The row that holds a vertex's features.
 #[derive(Clone, Copy)]
 pub(super) struct RowLocation {
     pub vertex: u32,
-    pub batch: usize,
     pub row: usize,
 }
 
 pub(super) struct MatchedRows {
-    pub name: String,
-    pub batches: Vec<Batch>,
+    pub table: UserTable,
     /// The rows are in the order of the vertices, so that the table's own order changes nothing.
     pub rows: Vec<RowLocation>,
     pub count: RowCounts,
@@ -33,53 +31,42 @@ fn examples<'a>(ids: impl Iterator<Item = &'a VertexId<'static>>) -> String {
 impl MatchedRows {
     /// Reads the whole table. The `vertices` must be sorted.
     pub fn read(
-        mut table: Table,
+        table: Table,
         (vertices, grid): (&[VertexId<'static>], Option<Grid>),
         record: &mut StageRecord,
     ) -> Result<Self> {
-        let name = table.name().to_owned();
-        let index = column_names::VERTEX.require(&name, table.schema())?;
-        let (mut batches, mut listed) = (Vec::new(), Vec::new());
-        while let Some(batch) = table.next_batch()? {
-            let ids = Column::of(&name, &batch, index)?;
-            batch.read_all(&name, |row| {
-                listed.push((VertexId::read(&ids, row)?.into_owned(), batches.len(), row));
-                Ok(())
-            })?;
-            batches.push(batch);
-        }
-        let own_grid = Grid::from_provenance(&record.absorb(table.finish()?).provenance);
+        let (table, trailer) = UserTable::read(table)?;
+        let (name, ids) = (&table.name, table.ids(table.require(column_names::VERTEX)?)?);
+        let own_grid = Grid::from_provenance(&record.absorb(trailer).provenance);
         if Grid::conflict(grid, own_grid) {
             return Err(Error::data(format!(
                 "{name} and the edges lie on different grids, so their cells do not match; write \
                  both with one `network --cells`"
             )));
         }
-        restore_integer_ids(listed.iter_mut().map(|entry| &mut entry.0));
+        let found = vertex_ids::locate(&ids, |id| vertices.binary_search(id).ok());
+        let id_of = |row: usize| found[row].map_or(&ids[row], |vertex| &vertices[vertex]);
+        let mut listed: Vec<_> = (0..ids.len()).map(|row| (id_of(row), row)).collect();
         listed.sort_unstable();
-        let mut matched = Self { name, batches, rows: Vec::new(), count: RowCounts::default() };
-        if let Some([_, (id, batch, row)]) = listed.array_windows().find(|[a, b]| a.0 == b.0) {
+        if let Some(&[_, (id, row)]) = listed.array_windows().find(|[a, b]| a.0 == b.0) {
             let error =
                 RowError::in_row(format!("the vertex {} comes again", quoted(&id.to_string())));
-            let bad = BadRow::of(&matched.batches[*batch], *row, error);
-            return Err(bad.error_with(&matched.name, "Give one row for each vertex"));
+            return Err(table.error(row, error, "Give one row for each vertex"));
         }
-        for &(ref id, batch, row) in &listed {
-            if let Ok(vertex) = vertices.binary_search(id) {
-                matched.rows.push(RowLocation { vertex: vertex as u32, batch, row });
-            }
-        }
-        if matched.rows.is_empty() {
-            let theirs = examples(listed.iter().map(|entry| &entry.0));
+        let location =
+            |&(_, row): &(_, usize)| Some(RowLocation { vertex: found[row]? as u32, row });
+        let rows: Vec<_> = listed.iter().filter_map(location).collect();
+        if rows.is_empty() {
+            let theirs = examples(listed.iter().map(|entry| entry.0));
             return Err(Error::data(format!(
-                "{} names no vertex of the edges: it has {}, and they have {}; use the same ids in both",
-                matched.name,
+                "{name} names no vertex of the edges: it has {}, and they have {}; use the same ids in both",
                 if listed.is_empty() { "no rows" } else { &theirs },
                 examples(vertices.iter())
             )));
         }
+        let mut matched = Self { table, rows, count: RowCounts::default() };
         matched.count.keep(matched.rows.len() as u64);
-        matched.count.discard((listed.len() - matched.rows.len()) as u64, "not in the edges");
+        matched.count.discard((ids.len() - matched.rows.len()) as u64, "not in the edges");
         record.notes.push(format!("rows of features: {}", matched.count));
         record.notes.extend(matched.missing_rows_note(vertices));
         Ok(matched)
@@ -97,9 +84,5 @@ impl MatchedRows {
                 examples(lacking)
             )
         })
-    }
-
-    pub fn error(&self, at: RowLocation, error: RowError, remedy: &str) -> Error {
-        BadRow::of(&self.batches[at.batch], at.row, error).error_with(&self.name, remedy)
     }
 }

@@ -1,20 +1,21 @@
-//! Recognises flags, thousands separators, units and wrapped longitudes in a column of features.
+//! Recognises flags, times, units and wrapped longitudes in a column of features.
 
 use crate::io::number::parse_number;
+use crate::io::time::parts::{TimeParts, WrittenDate};
+use crate::io::user_table::NumberFormat;
 
-pub(super) fn number_or_flag(text: &str) -> Result<Option<f64>, String> {
+pub(super) fn number_or_flag(text: &str, format: &NumberFormat) -> Result<Option<f64>, String> {
     let is_any = |words: [&str; 2]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     match (is_any(["true", "yes"]), is_any(["false", "no"])) {
-        (false, false) => parse_number(text),
+        (false, false) => format.parse(text),
         (is_true, _) => Ok(Some(f64::from(is_true))),
     }
 }
 
-/// Whether the comma could be a thousands separator, as in `1,234`.
-pub(super) fn may_mark_thousands(text: &str) -> bool {
-    text.trim_start_matches(['-', '+']).split_once(',').is_some_and(|(before, after)| {
-        (1..=3).contains(&before.len()) && !before.starts_with('0') && after.len() == 3
-    })
+/// Whether a text is a time or a missing value. A code such as `1.2.3` is not taken for a date.
+pub(super) fn is_time_or_missing(text: &str) -> bool {
+    parse_number(text) == Ok(None)
+        || TimeParts::parse(text).is_some_and(|time| !matches!(time.date, WrittenDate::ShortYear))
 }
 
 /// The unit of a measurement such as `1.5km`, `3 km` or `40%`, but not of a class such as `3A`.

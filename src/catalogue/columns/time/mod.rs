@@ -1,11 +1,10 @@
 //! Reads an event's time from one column, from a date and a clock, or from a column for each part.
 //!
-//! `find` picks the columns by name. `sniff` and `date_order` settle from the values how they are
-//! written, and `modifier` handles further columns such as AM/PM or the zone. `date` pairs a clock
+//! `find` picks the columns by name. `sniff` settles from the values how they are written,
+//! and `modifier` handles further columns such as AM/PM or the zone. `date` pairs a clock
 //! with its date, and `numbers` reads a column for each part.
 
 mod date;
-pub(super) mod date_order;
 mod find;
 mod modifier;
 mod numbers;
@@ -19,11 +18,11 @@ use crate::io::table::bad_rows::RowError;
 use crate::io::table::column::Column;
 use crate::io::time::numeric::NumericTime;
 use crate::io::time::parser::{TimeError, TimeParser};
-use crate::io::time::parts::{TimeParts, WrittenZone, parse_clock, parse_zone};
+use crate::io::time::parts::{TimeParts, WrittenZone, parse_clock, parse_zone, start_of_period};
 use crate::io::time::zone::TimeZone;
 use crate::io::time::{DAY, Time};
 use modifier::{Modifier, offset_in_hours};
-use numbers::{clock_of_numbers, start_of_period};
+use numbers::clock_of_numbers;
 
 #[derive(Clone)]
 pub(super) struct TimeColumns {

@@ -15,13 +15,6 @@ fn is_missing(part: &Column, row: usize) -> bool {
     part.text(row).is_none_or(|text| parse_number(&text) == Ok(None))
 }
 
-/// Returns the start of a year or month that is written as `1755` or `1755-11`.
-pub(super) fn start_of_period(text: &str) -> Option<i64> {
-    let (year, month) = text.split_once(['-', '/']).unwrap_or((text, "1"));
-    let year = year.parse::<u16>().ok().filter(|_| year.len() == 4)?;
-    midnight(year.into(), month.parse().ok()?, 1)
-}
-
 impl TimeColumns {
     /// Whether a row lacks all of these parts, which is an error without `--partial-times`. A month
     /// or day of 0 is lacking too, and the parts after it may then be 0 as well.

@@ -1,6 +1,7 @@
 //! These tests cover `explain`, which relates clusters to the features of their vertices.
 
 mod input;
+mod spellings;
 mod tables;
 
 use crate::support::Sandbox;

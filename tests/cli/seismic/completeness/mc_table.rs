@@ -62,3 +62,55 @@ fn faults_in_the_table_name_their_line() {
     sandbox.run("complete testdata/comcat.csv --mc-table absent.csv").fails(74, "absent.csv");
     sandbox.run("complete --mc-table -").fails(2, "a file each");
 }
+
+/// Returns the months of 2001 and 2002 whose event of magnitude 2 passes this table.
+fn months_kept(table: impl AsRef<[u8]>) -> Result<Vec<String>, String> {
+    let month = |index: usize| format!("{}-{:02}-20,1,1,2\n", 2001 + index / 12, 1 + index % 12);
+    let sandbox = Sandbox::new();
+    sandbox.write("events.csv", format!("{HEADER}{}", (0..24).map(month).collect::<String>()));
+    let outcome = sandbox.write("mc", table).run("complete events.csv --mc-table mc --to csv");
+    if outcome.status == Some(65) {
+        return Err(outcome.stderr);
+    }
+    Ok(outcome.csv().texts("time").iter().map(|time| time[..7].to_owned()).collect())
+}
+
+#[test]
+fn a_table_may_be_typed_as_a_catalogue_may() {
+    for table in [
+        "start,mc\n02/03/2001,1.5\n04/05/2001,2.5\n25/12/2003,1",
+        "start,mc\n3/2/2001,1.5\n5/4/2001,2.5\n12/25/2003,1",
+        "From;Mc (ML)\n02.03.2001;1,5\n21.04.2001;2,5",
+        "start_date mc\n2001-03 1.5\n2001-05 2.5",
+        "year,month,mc\n2001,3,1.5\n2001,5,2.5",
+        "year,month,day,hour,mc\n2001,3,20,0,1.5\n2001,4,20,1,2.5",
+        "date,time,mc\n2001-03-20,00:00,1.5\n2001-04-20,00:01,2.5",
+        "year,mc\n2001.2,1.5\n2001.35,2.5",
+        "start,mc\n984000000,1.5\n989000000,2.5",
+    ] {
+        assert_eq!(months_kept(table).unwrap(), ["2001-03", "2001-04"], "{table}");
+    }
+    let wide = "year\tmc\r\n2001\t1,5\r\n2002\t2,5\r\n".encode_utf16().flat_map(u16::to_le_bytes);
+    for table in [wide.collect(), b"start;mc\n2.001;1,5\n2.002;2,5\n".to_vec()] {
+        let months = months_kept(table).unwrap();
+        assert_eq!((months.len(), months[11].as_str()), (12, "2001-12"));
+    }
+}
+
+#[test]
+fn unclear_dates_get_advice_that_complete_can_take() {
+    for (table, cause) in [
+        ("start,mc\n02/03/2001,1.5\n04/05/2001,2.5", "line 2: `02/03/2001` may have the day"),
+        ("start,mc\n13/03/2001,1.5\n04/15/2001,2.5", "on line 2 has the day first"),
+        ("start,mc\n13/03/01,1.5", "a year of two digits"),
+        ("start,mc\n36950,1.5", "`36950` is not a time"),
+        ("start,mc\n2001-03-02 09:00 JST,1.5", "more than one zone"),
+    ] {
+        let message = months_kept(table).unwrap_err();
+        assert!(message.contains(cause) && message.contains("write the year first"), "{message}");
+        assert!(!message.contains("ingest"), "{message}");
+    }
+    assert!(months_kept("year,day,mc\n2001,75,1.5\n").unwrap_err().contains("no column `month`"));
+    let message = months_kept("2001,1.5\n2002,2.5\n").unwrap_err();
+    assert!(message.contains("`year,mc`") && !message.contains("--map"), "{message}");
+}

@@ -1,7 +1,9 @@
 //! The ids that a table gives its vertices, integers or text, and their indices in a graph.
 //!
-//! [`VertexInterner`] assigns the indices. The other functions mend or point out ids that a
-//! spreadsheet or a data frame has altered.
+//! [`VertexInterner`] assigns the indices. `spellings` mends the ids that a spreadsheet or a data
+//! frame has altered, and [`suspicious_ids`] points out those that it cannot.
+
+mod spellings;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -10,11 +12,14 @@ use ahash::{HashMap, HashMapExt};
 use arrow::array::ArrayRef;
 use unicode_normalization::UnicodeNormalization;
 
-use super::number::{canonical_integer, parse_number};
+use super::number::canonical_integer;
 use super::table::bad_rows::RowError;
 use super::table::build;
 use super::table::column::Column;
 use crate::error::quoted;
+pub(crate) use spellings::{
+    add_respelt_pairs, is_in_exponent_notation, locate, restore_integer_ids, without_zero_decimals,
+};
 
 /// A vertex's id. Integers sort numerically and before all text.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -42,6 +47,13 @@ impl<'a> VertexId<'a> {
         }
     }
 
+    fn text(&self) -> Option<&str> {
+        match self {
+            Self::Integer(_) => None,
+            Self::Text(text) => Some(text),
+        }
+    }
+
     pub fn integer(&self) -> Option<i64> {
         match self {
             Self::Integer(integer) => Some(*integer),
@@ -56,55 +68,6 @@ impl fmt::Display for VertexId<'_> {
             Self::Integer(integer) => integer.fmt(f),
             Self::Text(text) => text.fmt(f),
         }
-    }
-}
-
-/// Turns `7.0` back into `7`. Data frames write integer ids as floats if their column has a gap.
-pub(crate) fn without_zero_decimals(id: &str) -> &str {
-    let only = |text: &str, allowed: fn(u8) -> bool| !text.is_empty() && text.bytes().all(allowed);
-    match id.split_once('.') {
-        Some((whole, decimals))
-            if only(decimals, |byte| byte == b'0')
-                && only(whole.trim_start_matches('-'), |byte| byte.is_ascii_digit()) =>
-        {
-            whole
-        }
-        _ => id,
-    }
-}
-
-/// Whether an id is like `2.02304E+13`, as a spreadsheet saves long ids, making many of them equal.
-pub(crate) fn is_in_exponent_notation(id: &str) -> bool {
-    (id.contains("E+") || id.contains("e+")) && matches!(parse_number(id), Ok(Some(_)))
-}
-
-/// Reads a whole number as R writes 100000, `1e+05`, or as NumPy does, `1.000000000000000000e+05`.
-///
-/// Spreadsheets and `%g` round to six digits, so from six on every digit must be written.
-fn exact_exponent_integer(id: &str) -> Option<i64> {
-    let (mantissa, exponent) = id.split_once("e+").filter(|(_, exponent)| exponent.len() == 2)?;
-    let (sign, mantissa) = mantissa.strip_prefix('-').map_or((1, mantissa), |rest| (-1, rest));
-    let (first, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let is_digits = [first, decimals, exponent].concat().bytes().all(|byte| byte.is_ascii_digit());
-    let places: usize = exponent.parse().ok().filter(|_| is_digits && first.len() == 1)?;
-    let is_exact = decimals.len() < 5 || decimals.len() >= places;
-    let decimals = decimals.trim_end_matches('0');
-    // A float holds any integer of up to 15 digits.
-    (is_exact && decimals.len() <= places && places < 15).then_some(())?;
-    format!("{first}{decimals:0<places$}").parse().ok().map(|integer: i64| sign * integer)
-}
-
-/// Makes integers of ids such as `7.0` and `1e+05`, if that makes integers of them all.
-pub(crate) fn restore_integer_ids<'a>(ids: impl Iterator<Item = &'a mut VertexId<'static>>) {
-    let whole = |id: &VertexId| match id {
-        VertexId::Integer(integer) => Some(*integer),
-        VertexId::Text(text) => {
-            canonical_integer(without_zero_decimals(text)).or_else(|| exact_exponent_integer(text))
-        }
-    };
-    let converted: Option<Vec<_>> = ids.map(|id| Some((whole(id)?, id))).collect();
-    for (integer, id) in converted.unwrap_or_default() {
-        *id = VertexId::Integer(integer);
     }
 }
 
