@@ -262,6 +262,20 @@ fn a_single_fit_of_any_model_or_age_gets_the_figures_that_it_allows() {
 }
 
 #[test]
+fn edges_from_another_program_are_read_as_a_fit_reads_them() {
+    let sandbox = Sandbox::new();
+    let page = |edges: &str| {
+        sandbox.create_dir("run");
+        sandbox.write("run/edges.parquet", edges).run("report run -o page.html").succeeds();
+        let page = sandbox.read_text("page.html");
+        page[page.find("<svg").unwrap()..page.rfind("</svg>").unwrap()].to_owned()
+    };
+    let plain = page("source,target\n100000,7\n8,100000\n7,8\n7,9\n");
+    assert!(plain == page("from,to,source\n1e+05,7,x\n8,100000,x\n7.0,8,x\n7,9,x\n7,9,y\n"));
+    assert!(plain != page("source,target\n100000,7\n8,100001\n7,8\n7,9\n"));
+}
+
+#[test]
 fn a_cell_in_overlapping_classes_has_them_all_and_foreign_edges_are_not_drawn() {
     let overlapping = "cell_km = 40\n[fit.two]\nmodel = 'overlapping'\nclusters = 3\nrestarts = 1";
     let sandbox = pipeline("-122/-114/32/37", overlapping);

@@ -1,12 +1,9 @@
 //! Reads the network's edges into a compact list, in which a vertex is an index.
 
-use indexmap::IndexSet;
-
 use crate::error::Result;
-use crate::io::column_names;
-use crate::io::provenance::Provenance;
+use crate::io::edge_list::{self, EdgeListOptions, NamedGraph};
+use crate::io::provenance::{Provenance, StageRecord};
 use crate::io::table::Table;
-use crate::io::table::column::Column;
 use crate::io::vertex_ids::VertexId;
 
 #[derive(Clone, Copy)]
@@ -22,35 +19,24 @@ impl WeightedEdge {
     }
 }
 
-/// The edges of positive weight. Self-loops are left out, as they are from every model.
+/// The edges as a fit reads them: repeats are added up, and loops and weights of 0 are left out.
 pub(crate) struct NetworkEdges {
-    pub vertices: IndexSet<VertexId<'static>, ahash::RandomState>,
+    pub vertices: Vec<VertexId<'static>>,
     pub list: Vec<WeightedEdge>,
     pub provenance: Provenance,
 }
 
 impl NetworkEdges {
-    pub fn read(mut table: Table) -> Result<Self> {
-        let (name, schema) = (table.name().to_owned(), table.schema().clone());
-        let (mut vertices, mut list) = (IndexSet::default(), Vec::new());
-        let source = column_names::SOURCE.require(&name, &schema)?;
-        let target = column_names::TARGET.require(&name, &schema)?;
-        let weight = column_names::WEIGHT.find(&name, &schema)?;
-        while let Some(batch) = table.next_valid_batch()? {
-            let column = |index: Option<usize>| Column::of(&name, &batch, index);
-            let (sources, targets, weights) =
-                (column(Some(source))?, column(Some(target))?, column(weight)?);
-            batch.read_all(&name, |row| {
-                let mut index_of = |id: VertexId| vertices.insert_full(id.into_owned()).0 as u32;
-                let source = index_of(VertexId::read(&sources, row)?);
-                let target = index_of(VertexId::read(&targets, row)?);
-                let weight = weights.number(row)?.unwrap_or(1.0);
-                if source != target && weight > 0.0 {
-                    list.push(WeightedEdge { source, target, weight });
-                }
-                Ok(())
-            })?;
-        }
-        Ok(Self { vertices, list, provenance: table.finish()?.provenance })
+    pub fn read(table: Table) -> Result<Self> {
+        let options = EdgeListOptions { real_weights: true, ..EdgeListOptions::default() };
+        let (NamedGraph { graph, vertices }, trailer) =
+            edge_list::read(table, &options, &mut StageRecord::default())?;
+        let weighted = graph.edges().zip(graph.real_weights().into_iter().flatten());
+        let list = weighted.map(|((source, target, _), weight)| WeightedEdge {
+            source: source as u32,
+            target: target as u32,
+            weight,
+        });
+        Ok(Self { vertices, list: list.collect(), provenance: trailer.provenance })
     }
 }
