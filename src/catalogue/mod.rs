@@ -3,15 +3,14 @@
 //! The two stages, `ingest` and `fetch`, both produce the table that `events` defines. A `reader`
 //! opens one file or reply: `formats` turns its bytes into a table, and `columns` finds and parses
 //! the events in that table. `sorting` then orders the events of all the readers and drops the
-//! duplicates. `http` does the downloading, `folders` lists the files of a folder, and
-//! `event_count` checks the count that closes a service's text.
+//! duplicates. `http` does the downloading, and `event_count` checks the count that closes a
+//! service's text.
 
 pub(crate) mod columns;
 mod event_count;
 pub(crate) mod event_type;
 pub(crate) mod events;
 pub(crate) mod fetch;
-mod folders;
 pub(crate) mod formats;
 pub(crate) mod http;
 pub(crate) mod ingest;

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::io::provenance::Provenance;
 use crate::io::table::build::{batch, counts, integers, numbers, texts};
-use crate::io::vertex_ids::VertexId;
+use crate::io::vertex_ids::{self, VertexId};
 use crate::sbm::agreement::{ContingencyTable, overlap};
 use crate::sbm::model::fitted::ClassLists;
 use crate::seismic::grid::Grid;
@@ -78,7 +78,7 @@ pub(crate) struct Comparison<'a> {
     pub overlap_distance: Option<f64>,
 }
 
-/// Pairs the left and right indices of each vertex that is in both sorted lists.
+/// Pairs the left and right indices of each vertex that is in both sorted lists, however spelt.
 pub(crate) fn shared_vertices(left: &[VertexId], right: &[VertexId]) -> Vec<(usize, usize)> {
     let (mut i, mut j, mut both) = (0, 0, Vec::new());
     while i < left.len() && j < right.len() {
@@ -89,6 +89,7 @@ pub(crate) fn shared_vertices(left: &[VertexId], right: &[VertexId]) -> Vec<(usi
         i += usize::from(order.is_le());
         j += usize::from(order.is_ge());
     }
+    vertex_ids::add_respelt_pairs([left, right], &mut both);
     both
 }
 

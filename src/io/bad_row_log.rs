@@ -52,6 +52,7 @@ impl BadRowLog {
             self.first.get_or_insert_with(|| row.describe(table));
             let (RowPosition::Line(number)
             | RowPosition::Row(number)
+            | RowPosition::InFile { number, .. }
             | RowPosition::Event { line: number, .. }) = row.position;
             let field = row.cause.field.as_deref().unwrap_or_default();
             self.write([table, &number.to_string(), field, &row.cause.reason, &row.text])?;

@@ -9,8 +9,8 @@ use crate::fit::comparison::{FitResults, NamedPartition};
 use crate::fit::member_of;
 use crate::io::column_names::{self, ColumnName};
 use crate::io::provenance::{Provenance, StageRecord};
-use crate::io::table::Table;
 use crate::io::table::column::Column;
+use crate::io::user_table;
 use crate::io::vertex_ids::{VertexId, VertexInterner, restore_integer_ids, suspicious_ids};
 use crate::seismic::grid::Grid;
 
@@ -40,7 +40,7 @@ pub(super) fn read_partitions(
     by: CompareBy,
     record: &mut StageRecord,
 ) -> Result<(Vec<NamedPartition>, Provenance)> {
-    let mut table = Table::open(path)?;
+    let mut table = user_table::open(path, &[], "A partition needs the header `vertex,cluster`")?;
     let (file, schema) = (table.name().to_owned(), table.schema().clone());
     let vertex = column_names::VERTEX.require(&file, &schema)?;
     let group = match by {

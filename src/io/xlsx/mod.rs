@@ -11,7 +11,7 @@ use std::io::{self, BufReader, Read, Seek};
 
 use calamine::{Reader, SheetType, SheetVisible, Xlsx, XlsxCellReader};
 
-use super::column_names::{HEADER_ADVICE, HeaderKeywords};
+use super::column_names::HeaderKeywords;
 use super::csv::header::LINES_SEARCHED;
 use super::file::decompress::{max_decompressed_bytes, size_limit_message};
 use super::file::input::Input;
@@ -132,7 +132,7 @@ impl Workbook {
             )));
         }
         let header = headers.pop().ok_or_else(|| {
-            Error::data(format!("{name} has no known header on {all}. {HEADER_ADVICE}"))
+            Error::data(format!("{name} has no known header on {all}. {}", keywords.advice))
         })?;
         if sheets.len() > 1 && wanted.is_none() {
             let chosen = quoted(&header.sheet);
