@@ -270,9 +270,9 @@ fn edges_from_another_program_are_read_as_a_fit_reads_them() {
         let page = sandbox.read_text("page.html");
         page[page.find("<svg").unwrap()..page.rfind("</svg>").unwrap()].to_owned()
     };
-    let plain = page("source,target\n100000,7\n8,100000\n7,8\n7,9\n");
-    assert!(plain == page("from,to,source\n1e+05,7,x\n8,100000,x\n7.0,8,x\n7,9,x\n7,9,y\n"));
-    assert!(plain != page("source,target\n100000,7\n8,100001\n7,8\n7,9\n"));
+    let plain = page("source,target\n7,8\n7,9\n7,100000\n100000,8\n");
+    assert!(plain == page("from,to,source\n7.0,8,x\n7,9,x\n7,9,y\n7,1e+05,x\n100000,8,x\n"));
+    assert!(plain != page("source,target\n6,8\n7,9\n7,100000\n100000,8\n"));
 }
 
 #[test]
