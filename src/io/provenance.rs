@@ -163,6 +163,12 @@ pub(crate) fn as_keys(settings: &Value) -> String {
     set.map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")
 }
 
+/// Whether bytes are the label of a checksum, or were before some damage. An exact comparison would
+/// let a damaged label turn the check off.
+pub(crate) fn resembles(found: &[u8], label: &[u8]) -> bool {
+    4 * found.iter().zip(label).filter(|(a, b)| a == b).count() >= 3 * label.len()
+}
+
 pub(crate) fn hex(digest: &[u8]) -> String {
     digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }

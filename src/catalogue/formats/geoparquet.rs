@@ -3,33 +3,33 @@
 //! The point is in well-known binary (WKB), or is a struct of `x` and `y`. The longitude comes first
 //! in both, whatever the order of the axes in the coordinate reference system.
 
-use std::fs::File;
-use std::path::Path;
 use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, BooleanArray, Float64Array, RecordBatch};
 use arrow::compute::{cast, filter_record_batch};
 use arrow::datatypes::{DataType, Field, Float64Type, Schema, SchemaRef};
-use parquet::file::metadata::ParquetMetaDataReader;
 use serde_json::Value;
 
 use crate::catalogue::columns::{EventColumns, ParseOptions};
 use crate::error::{Error, Result, arrow_error, quoted};
 use crate::io::column_names::LATITUDE;
-use crate::io::file::panic_guard::decoding;
+use crate::io::file::panic_guard::damaged;
 use crate::io::parsed_name::ParsedName;
 use crate::io::table::bad_rows::{BadRow, RowError, RowPositions};
 use crate::io::table::{Batch, Source, Table, Trailer};
 
 /// Adds the columns `longitude` and `latitude` to a Parquet table that has only points.
-pub(super) fn with_coordinates(table: Table, parse: &ParseOptions) -> Result<Table> {
+pub(super) fn with_coordinates(mut table: Table, parse: &ParseOptions) -> Result<Table> {
     let (name, fields) = (table.name().to_owned(), table.schema().fields().clone());
     let has_latitude =
         fields.iter().any(|field| LATITUDE.rank(&ParsedName::new(field.name()).stem).is_some());
     if has_latitude || EventColumns::find(&table, parse).is_ok() {
         return Ok(table);
     }
-    let metadata = geo_metadata(&name).unwrap_or_default();
+    let metadata: Value =
+        table.metadata.geo.as_deref().unwrap_or("null").parse().map_err(|cause| {
+            damaged(&name, format_args!("its GeoParquet metadata is not JSON: {cause}"))
+        })?;
     let column = metadata["primary_column"].as_str().unwrap_or("geometry");
     let Some((geometry, _)) = fields.find(column).filter(|(_, field)| may_hold_points(field))
     else {
@@ -44,20 +44,14 @@ pub(super) fn with_coordinates(table: Table, parse: &ParseOptions) -> Result<Tab
     }
     let note = metadata.is_null().then(|| {
         format!(
-            "the points in {name} were taken to be in degrees, with their reference system unread"
+            "the points in {name} were taken to be in degrees, since it names no reference system"
         )
     });
     let added = ["longitude", "latitude"].map(|it| Field::new(it, DataType::Float64, true).into());
     let schema = Arc::new(Schema::new(fields.iter().cloned().chain(added).collect::<Vec<_>>()));
-    Ok(Table::new(name, schema.clone(), PointSource { table, schema, geometry, note }))
-}
-
-/// Reads the key `geo` in the footer of a plain file. A pipe cannot be opened a second time.
-fn geo_metadata(name: &str) -> Option<Value> {
-    let file = Path::new(name).is_file().then(|| File::open(name).ok())??;
-    let footer = decoding(name, || ParquetMetaDataReader::new().parse_and_finish(&file)).ok()?;
-    let pair = footer.file_metadata().key_value_metadata()?.iter().find(|it| it.key == "geo")?;
-    serde_json::from_str(pair.value.as_deref()?).ok()
+    let metadata = std::mem::take(&mut *table.metadata);
+    let source = PointSource { table, schema: schema.clone(), geometry, note };
+    Ok(Table::new(name, schema, source).with_metadata(metadata))
 }
 
 fn may_hold_points(field: &Field) -> bool {

@@ -141,6 +141,11 @@ impl Input {
         read.map(drop).map_err(|cause| Error::reading(&self.name, &cause))
     }
 
+    /// How many bytes have been read so far, as they are stored.
+    pub fn stored_bytes(&self) -> u64 {
+        self.checksum.lock().bytes
+    }
+
     /// Stops hashing the input, to save time when its checksum will not be recorded.
     pub(crate) fn skip_checksum(&mut self) {
         self.checksum.lock().digest = None;

@@ -5,20 +5,12 @@
 //! first part is looked for only that far. In a sound file that is a short search.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek};
 
+use super::footer::footer_span;
 use crate::error::{Error, Result};
 
 const BLOCK_BYTES: u64 = 1 << 16;
-
-/// Returns the offset and length of the footer, which its length and then the magic number follow.
-pub(super) fn footer_span(mut file: &File, magic: &[u8]) -> io::Result<(u64, u64)> {
-    let end = file.seek(SeekFrom::End(-4 - magic.len() as i64))?;
-    let mut length = [0; 4];
-    file.read_exact(&mut length)?;
-    let start = end.saturating_sub(u32::from_le_bytes(length).into());
-    Ok((start, end - start))
-}
 
 fn has_joint(mut file: &File, magic: &[u8], data_end: u64) -> io::Result<bool> {
     let (joint, footer_start) = (magic.repeat(2), footer_span(file, magic)?.0);

@@ -2,37 +2,50 @@
 
 use std::sync::Arc;
 
-use arrow::datatypes::{DataType, Fields, Schema, TimeUnit};
-use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
-};
-use parquet::basic::Type;
-use parquet::errors::ParquetError;
+use arrow::array::RecordBatchReader;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
 
-use crate::error::{Error, Result};
+use super::column_types::column_types;
+use super::{MAGIC, size};
+use crate::error::Result;
 use crate::io::file::input::Input;
 use crate::io::file::panic_guard::decoding;
+use crate::io::ipc::checked_file::CheckedFile;
 use crate::io::ipc::joined::refuse_joined;
 use crate::io::provenance::Provenance;
-use crate::io::record_batches::import::file_table;
-use crate::io::table::{BATCH_ROWS, Table};
+use crate::io::record_batches::unpack::{PackedBatch, PackedFile, share_of};
+use crate::io::table::{FileMetadata, Table, Trailer};
 
 pub(crate) fn open(input: Input) -> Result<Table> {
-    let (file, record) = input.into_file()?;
-    let name = &record.path;
-    let footer = Arc::new(decoding(name, || ParquetMetaDataReader::new().parse_and_finish(&file))?);
-    refuse_joined(name, &file, b"PAR1", data_end(&footer))?;
+    let CheckedFile { file, record, footer, has_checksum } = CheckedFile::open(input, MAGIC)?;
+    let (name, stored_bytes) = (record.path.clone(), record.bytes);
+    let footer = Arc::new(decoding(&name, || ParquetMetaDataReader::decode_metadata(&footer))?);
+    refuse_joined(&name, &file, MAGIC, data_end(&footer))?;
     let pairs = footer.file_metadata().key_value_metadata();
     let lookup = |key: &str| pairs?.iter().find(|pair| pair.key == key)?.value.as_deref();
-    let provenance = Provenance::from_metadata(name, lookup)?;
-    let types = column_types(name, &footer, provenance.is_some())?;
-    let reader = decoding(name, || {
-        let builder =
-            ParquetRecordBatchReaderBuilder::new_with_metadata(file, int96_in_micros(types)?);
-        builder.with_batch_size(BATCH_ROWS).build()
+    let provenance = Provenance::from_metadata(&name, lookup)?;
+    let mut notes = Vec::new();
+    let types = column_types(&name, &footer, provenance.is_some(), &mut notes)?;
+    let in_schema = |key: &str| types.schema().metadata().get(key).map(String::as_str);
+    let metadata = FileMetadata::new(has_checksum, |key| lookup(key).or(in_schema(key)));
+    let size = size::measure(&name, &file, stored_bytes, types.metadata())?;
+    let all_rows = size::row_count(types.metadata());
+    let mut reader = decoding(&name, || {
+        let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(file, types);
+        builder.with_batch_size(size.batch_rows).build()
     })?;
-    Ok(file_table(reader, record, provenance))
+
+    let trailer = Trailer { input: Some(record), notes, ..provenance.unwrap_or_default().into() };
+    let (schema, mut rows_left) = (reader.schema(), all_rows);
+    let file = PackedFile { metadata, trailer, declared_excess: size.excess };
+    Ok(file.into_table(&name.clone(), &schema, move || {
+        let Some(rows) = decoding(&name, || reader.next().transpose())? else { return Ok(None) };
+        // Rows beyond the declared number account for none of the file.
+        let declared = rows_left.min(rows.num_rows() as u64);
+        rows_left -= declared;
+        Ok(Some(PackedBatch { rows, stored_bytes: share_of(stored_bytes, declared, all_rows) }))
+    }))
 }
 
 /// Returns the offset at which the last column chunk ends.
@@ -43,50 +56,4 @@ fn data_end(footer: &ParquetMetaData) -> u64 {
     };
     let chunks = footer.row_groups().iter().flat_map(|group| group.columns());
     chunks.map(end).max().unwrap_or(0).try_into().unwrap_or(0)
-}
-
-/// Finds the columns' Arrow types. Some programs store an Arrow schema that cannot be decoded, and
-/// Parquet's own types then serve. In a file that quakeblock wrote, that is damage.
-fn column_types(
-    name: &str,
-    footer: &Arc<ParquetMetaData>,
-    is_own: bool,
-) -> Result<ArrowReaderMetadata> {
-    let convert = |skips_arrow_schema| {
-        let options = ArrowReaderOptions::new().with_skip_arrow_metadata(skips_arrow_schema);
-        ArrowReaderMetadata::try_new(footer.clone(), options)
-    };
-    match decoding(name, || convert(false)) {
-        Err(_) if !is_own => {
-            decoding(name, || Ok::<_, ParquetError>(convert(true)))?.map_err(|cause| {
-                Error::data(format!(
-                    "{name} has a column of a type that cannot be read ({cause}); write it again \
-                 without that column"
-                ))
-            })
-        }
-        types => types,
-    }
-}
-
-/// Asks for the INT96 times of Spark and Hive in microseconds. In nanoseconds, the default, a time
-/// outside the years 1677 to 2262 wraps around.
-fn int96_in_micros(types: ArrowReaderMetadata) -> Result<ArrowReaderMetadata, ParquetError> {
-    let stored = types.parquet_schema().root_schema().get_fields();
-    let fields =
-        types.schema().fields().iter().zip(stored).map(|(field, stored)| match field.data_type() {
-            DataType::Timestamp(TimeUnit::Nanosecond, zone)
-                if stored.is_primitive() && stored.get_physical_type() == Type::INT96 =>
-            {
-                let micros = DataType::Timestamp(TimeUnit::Microsecond, zone.clone());
-                Arc::new(field.as_ref().clone().with_data_type(micros))
-            }
-            _ => field.clone(),
-        });
-    let fields: Fields = fields.collect();
-    if fields == *types.schema().fields() || stored.len() != types.schema().fields().len() {
-        return Ok(types);
-    }
-    let options = ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(fields)));
-    ArrowReaderMetadata::try_new(types.metadata().clone(), options)
 }

@@ -1,19 +1,25 @@
 //! Writes Parquet, encoding and compressing the columns in parallel.
 
 use std::io::Write;
+use std::sync::Arc;
 
 use arrow::array::RecordBatch;
-use arrow::datatypes::{DataType, SchemaRef};
-use parquet::arrow::ArrowWriter;
+use arrow::compute::{CastOptions, cast_with_options};
+use arrow::datatypes::{DataType, Metadata, Schema, SchemaRef};
 use parquet::arrow::arrow_writer::{
     ArrowColumnWriter, ArrowRowGroupWriterFactory, ArrowWriterOptions, compute_leaves,
 };
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowWriter, encode_arrow_schema};
 use parquet::basic::{Compression, ZstdLevel};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use rayon::prelude::*;
+
+use super::MAGIC;
+use super::stored_types::{needs_arrow_schema, stored_schema};
+use crate::io::ipc::footer::ChecksumWriter;
 
 /// A row group is held in memory until it is complete. This is also DuckDB's own size.
 const ROW_GROUP_ROWS: usize = 122_880;
@@ -23,7 +29,10 @@ const MIN_PARALLEL_ROWS: usize = 512;
 const DISTINCT_COLUMNS: [&str; 2] = ["id", "time"];
 
 pub(crate) struct ParquetWriter<W: Write + Send> {
-    file: SerializedFileWriter<W>,
+    file: SerializedFileWriter<ChecksumWriter<W>>,
+    /// The columns in the types in which they are stored.
+    schema: SchemaRef,
+    metadata: Vec<(String, String)>,
     factory: ArrowRowGroupWriterFactory,
     /// The writers of the open row group, one for each leaf of the schema.
     columns: Vec<ArrowColumnWriter>,
@@ -48,17 +57,24 @@ impl<W: Write + Send> ParquetWriter<W> {
         for column in DISTINCT_COLUMNS {
             properties = properties.set_column_dictionary_enabled(column.into(), false);
         }
-        // With an Arrow schema in the footer, pyarrow would hide the keys added beside it.
         let options = ArrowWriterOptions::new()
             .with_properties(properties.build())
             .with_skip_arrow_metadata(true);
+        let (writer, schema) = (ChecksumWriter::new(writer), Arc::new(stored_schema(schema)));
         let writer = ArrowWriter::try_new_with_options(writer, schema.clone(), options)?;
         let (file, factory) = writer.into_serialized_writer()?;
-        Ok(Self { file, factory, columns: Vec::new(), rows_in_group: 0 })
+        Ok(Self {
+            file,
+            schema,
+            metadata: Vec::new(),
+            factory,
+            columns: Vec::new(),
+            rows_in_group: 0,
+        })
     }
 
     pub fn add_metadata(&mut self, key: &str, value: &str) {
-        self.file.append_key_value_metadata(KeyValue::new(key.into(), value.to_owned()));
+        self.metadata.push((key.to_owned(), value.to_owned()));
     }
 
     pub fn write(&mut self, rows: &RecordBatch) -> Result<()> {
@@ -81,8 +97,10 @@ impl<W: Write + Send> ParquetWriter<W> {
         }
         self.rows_in_group += rows.num_rows();
         let mut leaves = Vec::new();
-        for (field, column) in rows.schema_ref().fields().iter().zip(rows.columns()) {
-            leaves.extend(compute_leaves(field, column)?);
+        let strict = CastOptions { safe: false, ..CastOptions::default() };
+        for (field, column) in self.schema.fields().iter().zip(rows.columns()) {
+            let stored = cast_with_options(column, field.data_type(), &strict)?;
+            leaves.extend(compute_leaves(field, &stored)?);
         }
         let columns = self.columns.par_iter_mut().zip(leaves);
         columns
@@ -107,11 +125,21 @@ impl<W: Write + Send> ParquetWriter<W> {
         Ok(self.file.flush()?)
     }
 
-    /// Writes the remaining rows and the footer.
+    /// Writes the remaining rows, the checksum and the footer.
     pub fn close(mut self) -> Result<()> {
         self.close_group()?;
+        if needs_arrow_schema(&self.schema) {
+            // The schema repeats the other keys, since pyarrow shows only the schema's.
+            let metadata = Metadata::from_iter(self.metadata.clone());
+            let schema = Schema::clone(&self.schema).with_metadata(metadata);
+            self.add_metadata(ARROW_SCHEMA_META_KEY, &encode_arrow_schema(&schema));
+        }
+        for (key, value) in self.metadata {
+            self.file.append_key_value_metadata(KeyValue::new(key, value));
+        }
+        self.file.inner_mut().hold();
         // `finish` keeps the I/O error of a failed write, which `into_inner` would turn into text.
         self.file.finish()?;
-        Ok(self.file.inner_mut().flush()?)
+        Ok(self.file.inner_mut().finish(MAGIC)?)
     }
 }

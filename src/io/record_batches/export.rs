@@ -97,8 +97,9 @@ fn schema_with(schema: &Schema, provenance: &Provenance) -> SchemaRef {
 /// Returns a table's format version and, for a table of grid cells, its GeoParquet metadata.
 pub(crate) fn format_metadata(schema: &Schema) -> Vec<(&'static str, String)> {
     let mut metadata = vec![(FORMAT_KEY, FORMAT_VERSION.to_string())];
-    // Only cells have a `vertex`. The `geometry` of a user's events may hold anything.
-    let geometry = schema.column_with_name("vertex").and(schema.column_with_name("geometry"));
+    // Cells have a `vertex` and no `time`. The `geometry` of a user's events may hold anything.
+    let is_of_cells = schema.index_of("vertex").is_ok() && schema.index_of("time").is_err();
+    let geometry = schema.column_with_name("geometry").filter(|_| is_of_cells);
     if geometry.is_some_and(|(_, field)| *field.data_type() == DataType::Binary) {
         metadata.push(("geo", GEO_METADATA.to_owned()));
     }

@@ -4,13 +4,12 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 use arrow::array::{RecordBatch, RecordBatchOptions, RecordBatchReader};
-use arrow::compute::cast;
+use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::{DataType, Field, Schema, SchemaRef};
 use arrow::error::ArrowError;
 
 use crate::error::{Error, Result, arrow_error, quoted};
-use crate::io::file::panic_guard::decoding;
-use crate::io::provenance::{InputRecord, Provenance};
+use crate::io::provenance::Provenance;
 use crate::io::table::{Batch, Source, Table, Trailer, split_batch};
 
 const NAME: &str = "the Arrow table";
@@ -135,19 +134,6 @@ pub(crate) fn provenance_in(table: &str, schema: &Schema) -> Result<Option<Prove
     Provenance::from_metadata(table, |key| schema.metadata().get(key).map(String::as_str))
 }
 
-/// The table in a Parquet or Arrow file, whose footer has been read.
-pub(crate) fn file_table(
-    mut reader: impl RecordBatchReader + Send + 'static,
-    record: InputRecord,
-    provenance: Option<Provenance>,
-) -> Table {
-    let (name, schema) = (record.path.clone(), plain_schema(&reader.schema()));
-    let trailer = Trailer { input: Some(record), ..provenance.unwrap_or_default().into() };
-    Table::from_batches(name.clone(), schema.clone(), trailer, move || {
-        decoding(&name, || reader.next().map(|rows| plain_batch(&rows?, &schema)).transpose())
-    })
-}
-
 /// Drops dictionary encoding and other programs' metadata, which would not survive being rewritten.
 pub(crate) fn plain_schema(schema: &Schema) -> SchemaRef {
     let fields = schema.fields().iter().map(|field| match field.data_type() {
@@ -160,8 +146,10 @@ pub(crate) fn plain_schema(schema: &Schema) -> SchemaRef {
 /// Casts a batch to the [`plain_schema`] of its own schema.
 pub(crate) fn plain_batch(rows: &RecordBatch, schema: &SchemaRef) -> Result<Batch, ArrowError> {
     let columns = rows.columns().iter().zip(schema.fields());
+    let strict = CastOptions { safe: false, ..CastOptions::default() };
     let columns =
-        columns.map(|(column, field)| cast(column, field.data_type())).collect::<Result<_, _>>()?;
+        columns.map(|(column, field)| cast_with_options(column, field.data_type(), &strict));
+    let columns = columns.collect::<Result<_, _>>()?;
     let options = RecordBatchOptions::new().with_row_count(Some(rows.num_rows()));
     RecordBatch::try_new_with_options(schema.clone(), columns, &options).map(Batch::from)
 }

@@ -20,6 +20,7 @@ use std::fmt;
 use arrow::array::RecordBatch;
 use arrow::datatypes::SchemaRef;
 
+use super::file::decompress::{TABLE_ALLOWANCE, check_excess};
 use super::provenance::Provenance;
 use crate::error::Result;
 use crate::parallel::ChunkSource;
@@ -43,6 +44,23 @@ pub struct Table {
     source: Box<dyn Source>,
     rows_read: u64,
     pub(crate) edge_layout: Box<EdgeLayout>,
+    pub(crate) metadata: Box<FileMetadata>,
+    /// How far the input may unpack beyond the usual ratio to its size, in bytes.
+    pub(crate) allowance: u64,
+}
+
+/// What a Parquet or Arrow input says about itself, beside its columns and its provenance.
+#[derive(Default)]
+pub(crate) struct FileMetadata {
+    pub has_checksum: bool,
+    /// The GeoParquet metadata, which is JSON.
+    pub geo: Option<String>,
+}
+
+impl FileMetadata {
+    pub fn new<'a>(has_checksum: bool, lookup: impl Fn(&str) -> Option<&'a str>) -> Self {
+        Self { has_checksum, geo: lookup("geo").map(str::to_owned) }
+    }
 }
 
 /// Where a table's rows come from.
@@ -62,6 +80,11 @@ pub(crate) trait Source: Send {
     /// The provenance, if it is known before any row is read.
     fn known_provenance(&self) -> Option<&Provenance> {
         None
+    }
+
+    /// How many bytes the input is known to unpack to, beyond the usual ratio to its size.
+    fn unpacked_excess(&self) -> u64 {
+        0
     }
 
     /// Ends the table after its last batch. An error here still fails the whole table.
@@ -85,7 +108,12 @@ impl From<RecordBatch> for Batch {
 impl Table {
     pub(crate) fn new(name: String, schema: SchemaRef, source: impl Source + 'static) -> Self {
         let (source, edge_layout) = (Box::new(source), Box::default());
-        Self { name, stage: None, schema, source, rows_read: 0, edge_layout }
+        let (metadata, allowance) = (Box::default(), TABLE_ALLOWANCE);
+        Self { name, stage: None, schema, source, rows_read: 0, edge_layout, metadata, allowance }
+    }
+
+    pub(crate) fn with_metadata(self, metadata: FileMetadata) -> Self {
+        Self { metadata: Box::new(metadata), ..self }
     }
 
     /// The output of a stage, which is named in any error that names no earlier stage.
@@ -149,6 +177,7 @@ impl ChunkSource for Table {
 
     fn next_chunk(&mut self) -> Result<Option<Chunk>> {
         let mut chunk = with_stage(self.stage, self.source.next_chunk())?;
+        check_excess(&self.name, self.source.unpacked_excess(), self.allowance)?;
         // Every batch numbers its rows from 1, so they are renumbered to count through the table.
         if let Some(Chunk::Rows(batch)) = &mut chunk {
             if let RowPositions::From(RowPosition::Row(first)) = &mut batch.positions {

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use arrow::array::{ArrayRef, Float64Array, RecordBatch, StringArray, TimestampSecondArray};
+use arrow::array::{
+    ArrayRef, BinaryArray, Date64Array, DurationSecondArray, Float64Array, Int64Array, RecordBatch,
+    StringArray, StructArray, Time32SecondArray, TimestampSecondArray,
+};
 use arrow::ipc::writer::FileWriter;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::ArrowWriterOptions;
@@ -12,6 +15,7 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
 use super::{column, ingest};
+use crate::support::Sandbox;
 
 fn with_place(times: Vec<(&str, ArrayRef)>) -> RecordBatch {
     let ones: ArrayRef = Arc::new(Float64Array::from(vec![1.0; times[0].1.len()]));
@@ -88,4 +92,79 @@ fn a_date_with_a_zone_gives_it_to_the_clock() {
         column("time", arrow_file(&rows), &[]),
         ["2001-03-25T00:30:00Z", "2001-03-25T10:10:05Z"]
     );
+}
+
+#[test]
+fn views_of_text_must_be_utf_8() {
+    let ids: ArrayRef = Arc::new(arrow::array::StringViewArray::from(vec!["the first of many"]));
+    let mut file =
+        arrow_file(&with_place(vec![("id", ids), ("time", events(1).column(0).clone())]));
+    assert_eq!(column("id", &file, &[]), ["the first of many"]);
+    let word = file.windows(4).position(|window| window == b"many").unwrap();
+    file[word] = 0xff;
+    ingest(file, &[]).fails(65, "damaged");
+}
+
+/// Passes the columns of one event through two stages into Parquet.
+fn kept(sandbox: &Sandbox, columns: Vec<(&str, ArrayRef)>) -> crate::support::Rows {
+    let time = ("time", events(1).column(0).clone());
+    sandbox.write("file", arrow_file(&with_place([vec![time], columns].concat())));
+    sandbox.pipe(&["ingest file --keep-columns", "complete -o kept.parquet"]).succeeds();
+    sandbox.table("kept.parquet")
+}
+
+#[test]
+fn kept_times_and_durations_keep_their_meaning_in_parquet() {
+    let (sandbox, seconds) = (Sandbox::new(), TimestampSecondArray::from(vec![86_401]));
+    let nested = StructArray::try_from(vec![("at", Arc::new(seconds.clone()) as ArrayRef)]);
+    let in_parquet_types: Vec<(&str, ArrayRef)> = vec![
+        ("picked", Arc::new(seconds.clone())),
+        ("sunrise", Arc::new(Time32SecondArray::from(vec![3661]))),
+        ("filed", Arc::new(Date64Array::from(vec![86_400_000]))),
+        ("review", Arc::new(nested.unwrap())),
+    ];
+    let table = kept(&sandbox, in_parquet_types);
+    assert!(!table.metadata.contains_key("ARROW:schema"));
+    let expected = ["1970-01-02T00:00:01", "01:01:01", "1970-01-02", "{at: 1970-01-02T00:00:01}"];
+    assert_eq!(table.rows[0][8..], expected);
+
+    let in_arrow_types: Vec<(&str, ArrayRef)> = vec![
+        ("coda", Arc::new(DurationSecondArray::from(vec![-90]))),
+        ("felt", Arc::new(seconds.with_timezone("Asia/Tokyo"))),
+    ];
+    let table = kept(&sandbox, in_arrow_types);
+    assert_eq!(table.rows[0][8..], ["-PT90S", "1970-01-02T09:00:01+09:00"]);
+    sandbox.run("ingest kept.parquet --keep-columns -o again.parquet").succeeds();
+    assert_eq!(sandbox.table("again.parquet").types, table.types);
+    assert_eq!(sandbox.table("again.parquet").stages().len(), 3);
+}
+
+#[test]
+fn the_geometry_of_events_is_not_declared_to_be_that_of_cells() {
+    let columns: Vec<(&str, ArrayRef)> = vec![
+        ("vertex", Arc::new(Int64Array::from(vec![7]))),
+        ("geometry", Arc::new(BinaryArray::from_iter_values([b"mine"]))),
+    ];
+    let table = kept(&Sandbox::new(), columns);
+    assert!(table.header.contains(&"geometry".to_owned()) && !table.metadata.contains_key("geo"));
+}
+
+#[test]
+fn a_column_of_an_unknown_type_is_left_out_unless_a_stage_may_need_it() {
+    let with_unknown = |name| {
+        let odd: ArrayRef = Arc::new(arrow::array::Date32Array::from(vec![1]));
+        let mut file =
+            parquet_file(&with_place(vec![(name, odd), ("time", events(1).column(0).clone())]));
+        // In the footer, the date loses its converted type, and gets the undefined logical type 9.
+        let date = [0x25, 12, 0x4c, 0x6c, 0, 0];
+        let start = file.windows(date.len()).position(|window| window == date).unwrap();
+        file[start..][..4].copy_from_slice(&[0x55, 12, 0x1c, 0x9c]);
+        file
+    };
+    let outcome = ingest(with_unknown("odd"), &["--keep-columns"]);
+    let events = outcome.says("the column `odd` of file is of an unknown type, and was left").csv();
+    assert_eq!(events.lines(), [",2001-05-06T00:00:00Z,1.0,1.0,,1.0,,"]);
+    for name in ["depth", "event_type"] {
+        ingest(with_unknown(name), &[]).fails(65, "is of an unknown type; write it again");
+    }
 }

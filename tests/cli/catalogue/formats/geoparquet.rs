@@ -8,6 +8,7 @@ use parquet::file::metadata::KeyValue;
 use serde_json::{Value, json};
 
 use crate::catalogue::ingest;
+use crate::support::{Sandbox, gzipped};
 
 /// Writes a geometry of this type in well-known binary, with its least significant bytes first.
 pub fn wkb(kind: u32, coordinates: &[f64]) -> Vec<u8> {
@@ -57,4 +58,12 @@ fn other_geometries_are_bad_rows_and_projected_points_are_refused() {
     let projected = json!({"encoding": "WKB", "crs": {"type": "ProjectedCRS", "name": "A grid"}});
     ingest(geoparquet(binary(&shapes[..1]), projected), &[])
         .fails(65, "are in `A grid`, and not in degrees");
+}
+
+#[test]
+fn the_reference_system_of_a_piped_or_compressed_file_is_read() {
+    let projected = json!({"encoding": "WKB", "crs": {"type": "ProjectedCRS", "name": "A grid"}});
+    let file = geoparquet(binary(&[wkb(1, &[1.0, 2.0])]), projected);
+    ingest(gzipped(&file), &[]).fails(65, "are in `A grid`");
+    Sandbox::new().write("file", file).shell("cat file | quakeblock ingest").fails(65, "`A grid`");
 }
