@@ -2,28 +2,33 @@
 //!
 //! The sheet and its header are found by their known column names. The `calamine` crate decodes the
 //! cells, and `cell_text` writes them as CSV would, so that one set of parsers serves both.
+//! `archive` checks the sizes of the parts first.
 
+mod archive;
 mod cell_text;
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
+use std::io::BufReader;
 
 use calamine::{Reader, SheetType, SheetVisible, Xlsx, XlsxCellReader};
 
 use super::column_names::HeaderKeywords;
 use super::csv::header::LINES_SEARCHED;
-use super::file::decompress::{max_decompressed_bytes, size_limit_message};
+use super::file::decompress::max_decompressed_bytes;
 use super::file::input::Input;
 use super::file::panic_guard::{damaged, decoding};
 use super::table::bad_rows::RowPosition;
 use super::table::text_rows::{TextBatchBuilder, text_schema};
 use super::table::{BATCH_BYTES, Table, Trailer};
 use crate::error::{Error, Result, quoted, some_of};
+use archive::{check_archive, past_limit, too_large};
 use cell_text::cell_text;
 
 /// Excel allows no more columns than this.
 const MAX_COLUMNS: u32 = 1 << 14;
+/// The memory that the cells of a sheet may take, whatever the size of the file.
+const MAX_SHEET_BYTES: usize = 1 << 30;
 
 struct Workbook {
     name: String,
@@ -37,6 +42,8 @@ struct RowReader<'a> {
     name: &'a str,
     cells: XlsxCellReader<'a, BufReader<File>>,
     counts_from_1904: bool,
+    /// The cells from this column on share one place, so that a far cell does not lengthen a row.
+    width: u32,
     current: Option<SheetRow>,
     ended: bool,
 }
@@ -58,32 +65,18 @@ pub(super) fn open(input: Input, keywords: &HeaderKeywords, sheet: Option<&str>)
     workbook.read(&header, max_bytes, trailer)
 }
 
-/// Checks that a zip is a workbook and unpacks within `max_bytes`, whatever sizes it declares.
-fn check_archive(name: &str, file: &mut File, max_bytes: u64) -> Result<()> {
-    let mut archive = decoding(name, || zip::ZipArchive::new(BufReader::new(&*file)))?;
-    if archive.index_for_name("xl/workbook.xml").is_none() {
-        return Err(Error::data(format!(
-            "{name} is a zip archive but no xlsx workbook; unzip it, or save it as xlsx or CSV"
-        )));
-    }
-    let mut left = max_bytes;
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(|cause| damaged(name, cause))?;
-        let bytes = decoding(name, || io::copy(&mut part.take(left + 1), &mut io::sink()))?;
-        left = left.checked_sub(bytes).ok_or_else(|| too_large(name))?;
-    }
-    file.rewind().map_err(|cause| Error::reading(name, &cause))
-}
-
-fn too_large(name: &str) -> Error {
-    Error::data(format!("{name}: {}; if it is sound, save it as CSV", size_limit_message()))
-}
-
 impl Workbook {
     fn rows(&mut self, sheet: &str) -> Result<RowReader<'_>> {
         let (name, counts_from_1904) = (&self.name, self.book.has_1904_epoch());
         let cells = decoding(name, || self.book.worksheet_cells_reader(sheet))?;
-        Ok(RowReader { name, cells, counts_from_1904, current: None, ended: false })
+        Ok(RowReader {
+            name,
+            cells,
+            counts_from_1904,
+            width: MAX_COLUMNS,
+            current: None,
+            ended: false,
+        })
     }
 
     /// Finds the row near the top of a sheet that has the most known column names.
@@ -146,7 +139,8 @@ impl Workbook {
         let (name, (header_row, names)) = (self.name.clone(), &header.row);
         let schema = text_schema(names);
         let (mut rows, mut builder) = (self.rows(&header.sheet)?, TextBatchBuilder::new(&schema));
-        let (mut batches, mut bytes, mut skipped) = (VecDeque::new(), 0, 0);
+        rows.width = names.len() as u32;
+        let (mut batches, mut bytes, mut held, mut skipped) = (VecDeque::new(), 0, 0, 0);
         while let Some((number, values)) = rows.next()? {
             if number <= *header_row || values == *names {
                 skipped += usize::from(number != *header_row);
@@ -159,9 +153,13 @@ impl Workbook {
                 if bytes > max_bytes {
                     return Err(too_large(&name));
                 }
-                batches.push_back(
-                    std::mem::replace(&mut builder, TextBatchBuilder::new(&schema)).finish()?,
-                );
+                let batch =
+                    std::mem::replace(&mut builder, TextBatchBuilder::new(&schema)).finish()?;
+                held += batch.rows.get_array_memory_size();
+                if held > MAX_SHEET_BYTES {
+                    return Err(past_limit(&name, "the cells of its sheet", MAX_SHEET_BYTES));
+                }
+                batches.push_back(batch);
             }
         }
         batches.extend(builder.finish_if_any()?);
@@ -187,7 +185,7 @@ impl RowReader<'_> {
             if text.is_empty() {
                 continue;
             }
-            let number = u64::from(row) + 1;
+            let (number, column) = (u64::from(row) + 1, column.min(self.width));
             let finished = self.current.take_if(|row| row.0 != number);
             let (_, values) = self.current.get_or_insert((number, Vec::new()));
             values.resize(values.len().max(column as usize + 1), String::new());

@@ -4,6 +4,7 @@ mod fuzz;
 mod geoparquet;
 mod limits;
 mod observatories;
+mod packed_limits;
 mod quakeml_geojson;
 mod real_files;
 mod round_trip;
