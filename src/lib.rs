@@ -113,6 +113,8 @@ pub use io::time::Time;
 pub use pipeline::Run;
 pub use pipeline::file::Pipeline;
 pub use pipeline::settings::RunSettings;
+pub use pipeline::verify::findings::Verification;
+pub use pipeline::verify::verify;
 pub use report::{ReportSettings, report};
 pub use sbm::graph::Graph;
 pub use sbm::model::method::{Active, Criterion, Method, Refinement, Start};

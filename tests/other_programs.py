@@ -14,6 +14,7 @@ import duckdb
 import geopandas
 import polars
 import pyarrow
+import pyarrow.feather
 import pyarrow.parquet
 
 SCHEMAS = Path(__file__).resolve().parent.parent / "schemas"
@@ -52,6 +53,35 @@ def check_arrow(scratch: Path) -> None:
     assert events.num_rows == 2000
     assert polars.read_ipc_stream(stream).to_dicts() == events.to_pylist()
     assert polars.read_ipc(file).to_dicts() == pyarrow.ipc.open_file(file).read_all().to_pylist()
+
+
+def check_rewritten(scratch: Path) -> None:
+    """A table that another program has rewritten, with its metadata, has no checksum to fail."""
+    folder = scratch / "rewritten"
+    folder.mkdir(exist_ok=True)
+    own = scratch / "events.parquet"
+    pyarrow.parquet.write_table(pyarrow.parquet.read_table(own)[:5], folder / "pyarrow.pq")
+    duckdb.read_parquet(str(own)).limit(5).write_parquet(str(folder / "duckdb.pq"))
+    reader = pyarrow.ipc.open_stream(scratch / "events.arrows")
+    with pyarrow.ipc.new_stream(folder / "pyarrow.arrows", reader.schema) as writer:
+        for batch, metadata in reader.iter_batches_with_custom_metadata():
+            writer.write_batch(batch[:5], custom_metadata=metadata)
+    lines = subprocess.check_output(["quakeblock", "-q", "verify", own, folder], text=True)
+    assert [line.split()[0] for line in lines.splitlines()] == ["intact"] + 3 * ["unchecked"]
+
+
+def check_kept_types(scratch: Path) -> None:
+    place = {"time": ["2020-01-01"], "lat": [1.0], "lon": [2.0], "mag": [3.0]}
+    kept = {
+        "coda": pyarrow.array([90], pyarrow.duration("s")),
+        "picked": pyarrow.array([1], pyarrow.timestamp("s")),
+    }
+    pyarrow.feather.write_feather(pyarrow.table(place | kept), scratch / "typed.arrow")
+    command = ["quakeblock", "-q", "ingest", "typed.arrow", "--keep-columns", "-o", "typed.pq"]
+    subprocess.run(command, cwd=scratch, check=True)
+    table = pyarrow.parquet.read_table(scratch / "typed.pq")
+    assert table.select(list(kept)).to_pylist() == pyarrow.table(kept).to_pylist()
+    assert b"quakeblock.provenance" in table.schema.metadata
 
 
 def check_views(run: Path, scratch: Path) -> None:
@@ -103,8 +133,10 @@ def main(run: Path, scratch: Path) -> None:
     for path in tables:
         check_parquet(path)
     check_arrow(scratch)
+    check_rewritten(scratch)
+    check_kept_types(scratch)
     check_views(run, scratch)
-    print(f"other programs: {len(tables) + 2} passed, 0 failed")
+    print(f"other programs: {len(tables) + 4} passed, 0 failed")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::output::OutputArgs;
+use super::overwrite::files_of_fit;
 use crate::{CompareSettings, Result};
 
 /// Score how far fits, or the restarts of one fit, agree
@@ -19,5 +20,7 @@ pub(super) struct CompareArgs {
 }
 
 pub(super) fn run(CompareArgs { fits, settings, output }: CompareArgs) -> Result<()> {
+    let tables = fits.iter().flat_map(|fit| files_of_fit(fit));
+    output.refuse_overwrite(tables.chain(settings.events.clone()))?;
     output.write(None, || crate::compare(&fits, &settings))
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::output::OutputArgs;
-use crate::fit::store::TABLES;
+use super::overwrite::files_of_fit;
 use crate::{DescribeSettings, Result, Table};
 
 /// Describe each cluster or group of a fit by its earthquakes, or label the events with them
@@ -33,7 +33,7 @@ pub(super) struct FitAndEvents {
 impl FitAndEvents {
     /// The files that the output must not replace.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        TABLES.iter().map(|name| self.fit.join(name)).chain([self.events.clone()])
+        files_of_fit(&self.fit).into_iter().chain([self.events.clone()])
     }
 }
 

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::output::print_summary;
+use super::overwrite::check_tables;
 use crate::analysis::explain::{TABLES, check_holds_no_fit, explain_with};
-use crate::io::file::pending::{check_side_file, check_writable};
+use crate::io::file::pending::check_side_file;
 use crate::{EdgeFileSettings, Error, ExplainSettings, Result, Table};
 
 /// Find which features of the vertices set their clusters apart
@@ -42,10 +43,7 @@ pub(super) fn run(
         return Err(Error::usage("the result is several tables, so --output must name a folder"));
     }
     check_side_file(settings.bad_rows.as_deref(), [&edges, &features])?;
-    for name in TABLES {
-        check_side_file(Some(&output.join(name)), [&edges, &features])?;
-    }
-    check_writable(&output)?;
+    check_tables(&output, &TABLES, &[edges.clone(), features.clone()])?;
     check_holds_no_fit(&output)?;
     // The features are opened after the edges have been read, because in a pipe `network` writes
     // its table of cells only as the edges end.

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::output::{check_fit_folder, print_summary};
+use super::output::print_summary;
+use super::overwrite::{check_fit_folder, files_of_fit};
 use crate::io::file::pending::check_side_file;
 use crate::{EdgeFileSettings, FitSettings, Result, Table};
 
@@ -27,9 +28,10 @@ pub(super) struct FitArgs {
 
 pub(super) fn run(FitArgs { edges, file, output, settings }: FitArgs) -> Result<()> {
     settings.check()?;
-    let inputs = settings.vertices.iter().chain(&settings.init).chain([&edges]);
-    check_side_file(settings.bad_rows.as_deref(), inputs)?;
-    check_fit_folder(&output)?;
+    let mut inputs = settings.init.as_deref().map(files_of_fit).unwrap_or_default();
+    inputs.extend(settings.vertices.iter().chain([&edges]).cloned());
+    check_side_file(settings.bad_rows.as_deref(), &inputs)?;
+    check_fit_folder(&output, &inputs)?;
     let mut fit = crate::fit(Table::open_edges(&edges, &file)?, &settings)?;
     print_summary(&fit.save(&output)?);
     Ok(())

@@ -24,6 +24,7 @@ pub(super) struct GridArgs {
 
 pub(super) fn run(GridArgs { events, settings, output }: GridArgs) -> Result<()> {
     settings.check()?;
+    output.refuse_overwrite([&events])?;
     output.write(None, || match Table::open(&events) {
         events if settings.region.is_none() => Err(missing_region_error(events, region_flag)),
         events => crate::grid(events?, &settings),

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::output::{check_fit_folder, print_summary};
+use super::output::print_summary;
+use super::overwrite::{check_fit_folder, files_of_fit};
 use crate::Result;
 
 /// Join the folders of `fit --shard` into the tables of one fit
@@ -21,7 +22,7 @@ pub(super) struct MergeArgs {
 }
 
 pub(super) fn run(MergeArgs { shards, output }: MergeArgs) -> Result<()> {
-    check_fit_folder(&output)?;
+    check_fit_folder(&output, &Vec::from_iter(shards.iter().flat_map(|it| files_of_fit(it))))?;
     print_summary(&crate::merge(&shards, &output)?);
     Ok(())
 }

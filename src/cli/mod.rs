@@ -1,7 +1,8 @@
 //! The command line: flags become settings, one library call runs, and errors become exit codes.
 //!
 //! Each command has a file with its arguments and a function `run`. The doc comments on arguments
-//! are the text of `--help`. `output` and `preview` write the tables of all the commands.
+//! are the text of `--help`. `output` and `preview` write the tables of all the commands, and
+//! `overwrite` keeps them off the inputs.
 
 mod compare;
 mod complete;
@@ -17,6 +18,7 @@ mod manual;
 mod merge;
 mod network;
 mod output;
+mod overwrite;
 mod predict;
 mod preview;
 mod report;
@@ -27,6 +29,7 @@ mod simulate;
 mod sql;
 mod stats;
 mod trust;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -94,6 +97,7 @@ enum Command {
     Predict(predict::PredictArgs),
     Report(report::ReportArgs),
     Sql(sql::SqlArgs),
+    Verify(verify::VerifyArgs),
     Reproduce(reproduce::ReproduceArgs),
     /// Make data whose truth is known
     #[command(
@@ -142,6 +146,7 @@ impl Cli {
             Command::Predict(args) => predict::run(args),
             Command::Report(args) => report::run(args),
             Command::Sql(args) => sql::run(args),
+            Command::Verify(args) => verify::run(args),
             Command::Reproduce(args) => reproduce::run(args),
             Command::Simulate(args) => simulate::run(args),
             Command::Completions(args) => manual::completions(args),

@@ -30,6 +30,7 @@ pub(super) fn run(NetworkArgs { events, cells, settings, output }: NetworkArgs) 
     settings.check()?;
     let cells_path = cells.as_deref();
     check_side_file(cells_path, [&events])?;
+    output.refuse_overwrite([&events])?;
     let cells_format = cells_path.map(OutputFormat::of).transpose()?;
     output.write(cells_path, || {
         let network = crate::network(Table::open(&events)?, &settings)?;

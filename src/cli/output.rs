@@ -1,15 +1,15 @@
-//! The output side of the commands: the flags `--output` and `--to`, writing a table to a file, a
-//! pipe or a terminal, and the checks that keep a command from overwriting the wrong file.
+//! The output side of the commands: the flags `--output` and `--to`, and writing a table to a file,
+//! a pipe or a terminal.
 
 use std::fs::File;
 use std::io::{self, ErrorKind::BrokenPipe, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
+use super::overwrite::refuse_redirection;
 use super::preview::preview;
-use crate::analysis::explain::OVERVIEW;
 use crate::error::{Error, Result};
-use crate::io::file::pending::{check_side_file, check_writable};
+use crate::io::file::pending::check_side_file;
 use crate::io::file::pipe;
 use crate::io::provenance::Provenance;
 use crate::io::table::Table;
@@ -42,12 +42,15 @@ impl OutputArgs {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
-    /// Fails if the output file is one of the tables that the stage reads.
+    /// Fails if the output is one of the files that the stage reads.
     pub fn refuse_overwrite(
         &self,
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<()> {
-        check_side_file(self.file(), inputs)
+        match self.file() {
+            Some(file) => check_side_file(Some(file), inputs),
+            None => refuse_redirection(&Vec::from_iter(inputs)),
+        }
     }
 
     fn format(&self) -> Result<OutputFormat> {
@@ -124,20 +127,6 @@ impl Write for RawStdout {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-/// Checks that the tables of a fit can be written to `folder`, before the long work starts.
-pub(super) fn check_fit_folder(folder: &Path) -> Result<()> {
-    if folder.as_os_str() == "-" {
-        return Err(Error::usage("a fit is several tables, so --output must name a folder"));
-    }
-    if folder.join(OVERVIEW).exists() {
-        return Err(Error::usage(format!(
-            "{} holds an explanation, whose assignments would be overwritten; name another folder",
-            folder.display()
-        )));
-    }
-    check_writable(folder)
 }
 
 /// Prints the summary line of the stage that has just ended, which accounts for every row.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::output::OutputArgs;
-use crate::fit::store::TABLES;
+use super::overwrite::files_of_fit;
 use crate::{PredictSettings, Result};
 
 /// List a fit's likeliest next cells, or the weights that it expects; this is no earthquake forecast
@@ -22,7 +22,6 @@ pub(super) struct PredictArgs {
 }
 
 pub(super) fn run(PredictArgs { fit, settings, output }: PredictArgs) -> Result<()> {
-    let tables = TABLES.map(|name| fit.join(name));
-    output.refuse_overwrite(tables.iter().chain(&settings.pairs))?;
+    output.refuse_overwrite(files_of_fit(&fit).iter().chain(&settings.pairs))?;
     output.write(None, || crate::predict(&fit, &settings))
 }

@@ -2,6 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::overwrite::refuse_overwrite;
+use crate::analysis::sql::views;
+use crate::fit::store::reader::{fits_in, names_in};
+use crate::io::provenance::MANIFEST;
+use crate::report::{PAGE, figures_folder};
 use crate::{ReportSettings, Result, progress};
 
 /// Draw a run as one HTML page that works offline, and each figure as SVG
@@ -13,13 +18,22 @@ pub(super) struct ReportArgs {
     /// The folder of a run, or of a fit
     run: PathBuf,
     /// The page, or a folder for report.html; the figures of NAME.html go into NAME-figures
-    #[arg(long, short, value_name = "FILE", default_value = crate::report::PAGE)]
+    #[arg(long, short, value_name = "FILE", default_value = PAGE)]
     output: PathBuf,
     #[command(flatten)]
     settings: ReportSettings,
 }
 
 pub(super) fn run(ReportArgs { run, output, settings }: ReportArgs) -> Result<()> {
+    let mut inputs = views::files(&run, &fits_in(&run).unwrap_or_default());
+    inputs.extend([run.join(MANIFEST)].into_iter().chain(settings.overlay.clone()));
+    // The output is the page or the page's folder.
+    for page in [output.clone(), output.join(PAGE)] {
+        let folder = figures_folder(&page);
+        let figures = names_in(&folder).unwrap_or_default().into_iter();
+        let figures = figures.filter(|name| name.ends_with(".svg")).map(|name| folder.join(name));
+        refuse_overwrite(figures.chain([page]), &inputs)?;
+    }
     let page = crate::report(&run, &output, &settings)?;
     progress::note(format_args!("report: wrote {}", page.display()));
     Ok(())

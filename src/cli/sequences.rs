@@ -23,5 +23,6 @@ pub(super) struct SequencesArgs {
 
 pub(super) fn run(SequencesArgs { events, settings, output }: SequencesArgs) -> Result<()> {
     settings.check()?;
+    output.refuse_overwrite([&events])?;
     output.write(None, || crate::sequences(Table::open(&events)?, &settings))
 }

@@ -38,6 +38,7 @@ pub(super) fn run(command: SimulateCommand) -> Result<()> {
         SimulateCommand::Graph { settings, output } => {
             let (truth, features) = (settings.truth.as_deref(), settings.features.as_deref());
             check_side_file(truth, &settings.matrix)?;
+            output.refuse_overwrite(&settings.matrix)?;
             let other_files = [truth, settings.matrix.as_deref(), output.file()];
             check_side_file(features, other_files.into_iter().flatten())?;
             output.write(truth.or(features), || crate::simulate_graph(&settings))

@@ -25,6 +25,8 @@ pub(super) struct StatsArgs {
 
 pub(super) fn run(StatsArgs { edges, file, settings, output }: StatsArgs) -> Result<()> {
     let degrees = settings.degrees.as_deref();
-    check_side_file(degrees, settings.vertices.iter().chain([&edges]))?;
+    let inputs = settings.vertices.iter().chain([&edges]);
+    check_side_file(degrees, inputs.clone())?;
+    output.refuse_overwrite(inputs)?;
     output.write(degrees, || crate::stats(Table::open_edges(&edges, &file)?, &settings))
 }

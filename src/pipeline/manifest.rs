@@ -7,6 +7,7 @@ use chrono::{SecondsFormat, Utc};
 use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use super::file::Pipeline;
 use super::publish::PendingRun;
@@ -14,9 +15,18 @@ use crate::error::{Error, Result};
 use crate::io::file::input::Input;
 use crate::io::file::pending::PendingFile;
 use crate::io::provenance::{
-    FORMAT_VERSION, InputRecord, MANIFEST, Provenance, StageRecord, VERSION, check_format,
+    FORMAT_VERSION, InputRecord, MANIFEST, Provenance, StageRecord, VERSION, check_format, hex,
+    resembles,
 };
 use crate::progress;
+
+/// The manifest's last key. Its value is the SHA-256 of all the text before the comma.
+const CHECKSUM_KEY: &str = ",\n  \"manifest_sha256\": ";
+
+/// The text that follows a manifest's other keys, which holds their checksum.
+fn ending(text: &[u8]) -> String {
+    format!("{CHECKSUM_KEY}\"{}\"\n}}\n", hex(&Sha256::digest(text)))
+}
 
 /// The parts of a manifest that a later run reads.
 #[derive(Deserialize)]
@@ -45,6 +55,24 @@ impl Manifest {
             progress::warn(format_args!("run: cannot read {path}, so this run is fresh: {cause}"));
         };
         Ok(manifest.inspect_err(warn).ok())
+    }
+
+    /// Returns the files that the manifest at `path` lists, and whether it has a checksum of its
+    /// own. Any damage is an error.
+    pub fn checked_files(path: &Path) -> Result<(Vec<InputRecord>, bool)> {
+        let name = path.display().to_string();
+        let damaged = |cause: &dyn std::fmt::Display| {
+            Error::data(format!("{name} is damaged ({cause}); restore it from a copy"))
+        };
+        let text = fs::read(path).map_err(|cause| Error::reading(&name, &cause))?;
+        let (keys, end) = text.split_at(text.len().saturating_sub(ending(&[]).len()));
+        let has_checksum = resembles(end, CHECKSUM_KEY.as_bytes());
+        if has_checksum && end != ending(keys).as_bytes() {
+            return Err(damaged(&"it does not match its checksum"));
+        }
+        let manifest: Value = serde_json::from_slice(&text).map_err(|cause| damaged(&cause))?;
+        check_format(&name, &manifest["format_version"].as_u64().unwrap_or(0).to_string())?;
+        Ok((Self::deserialize(manifest).map_err(|cause| damaged(&cause))?.files, has_checksum))
     }
 
     pub fn files_are_intact(&self, run: &Path) -> bool {
@@ -90,10 +118,10 @@ pub(super) fn write(
         "fits": fits,
         "files": files.iter().map(describe).collect::<Result<Vec<_>>>()?,
     });
-    PendingFile::commit([PendingFile::with_text(
-        &folder.join(MANIFEST),
-        &format!("{manifest:#}\n"),
-    )?])
+    let text = format!("{manifest:#}");
+    let keys = text.strip_suffix("\n}").unwrap_or(&text);
+    let text = format!("{keys}{}", ending(keys.as_bytes()));
+    PendingFile::commit([PendingFile::with_text(&folder.join(MANIFEST), &text)?])
 }
 
 /// Lists the files in a folder and its subfolders, sorted by path.

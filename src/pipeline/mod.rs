@@ -27,6 +27,7 @@ pub(crate) mod starter;
 mod summary;
 mod toml_errors;
 mod trust_summary;
+pub(crate) mod verify;
 
 use std::fmt;
 use std::path::{Path, PathBuf};

@@ -294,3 +294,10 @@ fn mc_and_the_kinds_of_error_keep_their_variants() {
     assert_eq!(json!(choices), written);
     assert_eq!(serde_json::from_value::<Vec<Mc>>(written).unwrap(), choices);
 }
+
+#[test]
+fn verify_gives_a_verification() {
+    implements!(Verification => Clone + Debug + Display + Send + Sync);
+    let _: fn(&[PathBuf]) -> Result<Verification> = |paths| verify(paths);
+    let _: fn(&Verification) -> bool = Verification::is_intact;
+}

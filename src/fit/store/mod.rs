@@ -12,9 +12,9 @@ pub(crate) use writer::save;
 
 pub(crate) const ASSIGNMENTS: &str = "assignments.parquet";
 pub(crate) const MEMBERSHIPS: &str = "memberships.parquet";
-pub(super) const RELEVANCE: &str = "relevance.parquet";
+pub(crate) const RELEVANCE: &str = "relevance.parquet";
 pub(crate) const CLUSTERS: &str = "clusters.parquet";
-pub(super) const BLOCKS: &str = "blocks.parquet";
+pub(crate) const BLOCKS: &str = "blocks.parquet";
 pub(crate) const RESTARTS: &str = "restarts.parquet";
 pub(crate) const NMI: &str = "nmi.parquet";
 pub(super) const TRACE: &str = "trace.parquet";
@@ -24,6 +24,7 @@ pub(crate) const RUNS: &str = "runs.parquet";
 pub(crate) const PROFILES: &str = "profiles.parquet";
 pub(crate) const GROUPS: &str = "groups.parquet";
 pub(crate) const TRUST: &str = "trust.parquet";
+pub(crate) const DESCRIPTIONS: [&str; 3] = [PROFILES, GROUPS, TRUST];
 
 pub(crate) const TABLES: [&str; 9] =
     [ASSIGNMENTS, MEMBERSHIPS, RELEVANCE, CLUSTERS, BLOCKS, RESTARTS, NMI, TRACE, RUNS];

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use arrow::array::RecordBatch;
 
-use super::{GROUPS, PROFILES, TRUST};
+use super::DESCRIPTIONS;
 use crate::error::{Error, Result};
 use crate::fit::STAGE;
 use crate::io::file::pending::PendingFile;
@@ -35,7 +35,7 @@ fn descriptions_in(folder: &Path) -> Vec<PathBuf> {
             LoadedTable::open(path).ok().and_then(|mut table| table.provenance.stages.pop());
         stage.is_some_and(|last| ["describe", "trust"].contains(&last.stage.as_str()))
     };
-    let paths = [PROFILES, GROUPS, TRUST].into_iter().map(|name| folder.join(name));
+    let paths = DESCRIPTIONS.into_iter().map(|name| folder.join(name));
     paths.filter(|path| path.is_file()).filter(is_description).collect()
 }
 

@@ -9,6 +9,7 @@ use std::thread;
 use tempfile::{TempDir, TempPath};
 
 use super::interrupt::defer_interrupts;
+use super::same_file::FileId;
 use crate::error::{Error, Result};
 
 /// The prefix of temporary names, which marks what a killed process may leave behind.
@@ -53,23 +54,26 @@ pub(crate) fn check_writable(folder: &Path) -> Result<()> {
     pending_folder(nearest).map(drop).map_err(|cause| Error::writing(folder.display(), &cause))
 }
 
-/// Refuses a side file (an extra output, such as a log of bad rows) whose path is among `others`.
+/// Refuses an output, such as a log of bad rows, that is the same file as one of `others`. Among
+/// those, `-` is standard input.
 pub(crate) fn check_side_file(
     side: Option<&Path>,
     others: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<()> {
-    let resolved = |path: &Path| {
-        let in_parent = || Some(fs::canonicalize(parent_of(path)).ok()?.join(path.file_name()?));
-        fs::canonicalize(path).ok().or_else(in_parent).unwrap_or_else(|| path.to_owned())
+    let Some((side, id)) = side.map(|side| (side, FileId::of(side))) else { return Ok(()) };
+    let Some(other) = others.into_iter().find(|other| FileId::of_input(other.as_ref()) == id)
+    else {
+        return Ok(());
     };
-    let mut others = others.into_iter().map(|other| resolved(other.as_ref()));
-    match side.filter(|side| others.any(|other| other == resolved(side))) {
-        Some(side) => Err(Error::usage(format!(
-            "{} is named for two purposes; give each file its own name",
-            side.display()
-        ))),
-        None => Ok(()),
-    }
+    let alias = match other.as_ref() {
+        other if other == side => String::new(),
+        other if other == Path::new("-") => ", since it is also standard input".to_owned(),
+        other => format!(", since it is the same file as {}", other.display()),
+    };
+    Err(Error::usage(format!(
+        "{} is named for two purposes{alias}; give the output another name",
+        side.display()
+    )))
 }
 
 impl PendingFile {

@@ -87,7 +87,8 @@ fn outputs_follow_the_umask_and_write_through_links() {
     sandbox.shell(&format!("umask 027; quakeblock {SIMULATE} -o real.csv")).succeeds();
     assert_eq!(sandbox.path("real.csv").metadata().unwrap().permissions().mode() & 0o777, 0o640);
     sandbox.link("link.csv", &sandbox.path("real.csv"));
-    sandbox.run("complete real.csv --mc 3 -o link.csv").succeeds();
+    sandbox.write("input.csv", sandbox.read("real.csv"));
+    sandbox.run("complete input.csv --mc 3 -o link.csv").succeeds();
     assert!(sandbox.path("link.csv").is_symlink() && sandbox.read("real.csv").len() < 50_000);
 }
 
