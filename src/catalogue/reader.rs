@@ -86,8 +86,10 @@ impl CatalogueReader {
                 return Ok(Self { counted, ..Self::from_listing(*listing, options, notes) });
             }
         };
+        let is_from_r = table.metadata.is_from_r;
         let table = folders::with_partitions(table, partitions);
         let mut columns = EventColumns::find(&table, &parse)?;
+        notes.extend(columns.note_on_times_from_r().filter(|_| is_from_r));
         if options.keep_columns {
             columns.passthrough = columns.unused_columns();
             columns.passthrough.retain(|&index| Some(index) != columns.updated);

@@ -63,7 +63,8 @@ pub struct IngestSettings {
     #[arg(long, value_enum, ignore_case = true, help_heading = UNCLEAR)]
     pub format: Option<CatalogueFormat>,
 
-    /// The columns, by name or number, as in time=Date+Hour,latitude=N,longitude=E,depth=4,magnitude=ML
+    /// The columns, by name or number, as in time=Date+Hour,latitude=N,longitude=E,depth=4,magnitude=ML;
+    /// or all by their characters from 1, as in latitude=@25-32
     #[arg(long, value_name = "FIELD=COLUMN,...", help_heading = UNCLEAR)]
     pub map: Option<ColumnMap>,
 

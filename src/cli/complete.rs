@@ -29,5 +29,6 @@ pub(super) fn run(CompleteArgs { events, settings, output }: CompleteArgs) -> Re
     if settings.mc_table.as_ref() == Some(&events) {
         return Err(Error::usage("--mc-table and the events need a file each"));
     }
+    output.refuse_overwrite(settings.mc_table.iter().chain([&events]))?;
     output.write(diagnostics, || crate::complete(Table::open(&events)?, &settings))
 }

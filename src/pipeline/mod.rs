@@ -18,6 +18,7 @@ mod guards;
 mod history;
 mod lock;
 mod manifest;
+mod old_inputs;
 mod previous;
 mod publish;
 mod report_and_views;
@@ -104,6 +105,7 @@ impl Pipeline {
             let stages = self.resolve()?;
             let lock = Archive(out.as_ref()).lock()?;
             lock.clean_up()?;
+            old_inputs::check(&stages, lock.archive, policy.keep)?;
             let run = self.update(stages, &lock, policy)?;
             lock.prune(policy.keep);
             Ok(run)

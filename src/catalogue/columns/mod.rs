@@ -96,6 +96,22 @@ impl EventColumns {
         &self.table
     }
 
+    /// Returns the note for a table from R, if `--timezone` shifts one of its timestamps. R writes
+    /// a POSIXct of the session's zone as its instant in UTC, but marks it with no zone.
+    pub fn note_on_times_from_r(&self) -> Option<String> {
+        use arrow::datatypes::DataType::Timestamp;
+        let mut fields = self.time.used().iter().map(|&index| self.schema.field(index));
+        let field = fields.find(|field| matches!(field.data_type(), Timestamp(_, None)))?;
+        self.time.parser.zone.is_some().then(|| {
+            format!(
+                "{} was written by R, whose times without a zone are already in UTC, so \
+                 --timezone may have shifted {} a second time; if so, leave that flag out",
+                self.table,
+                crate::error::quoted(field.name())
+            )
+        })
+    }
+
     /// Returns the columns that supply no field of an event.
     pub fn unused_columns(&self) -> Vec<usize> {
         let single =

@@ -15,6 +15,7 @@ use sha2::{Digest, Sha256};
 
 use super::bad_row_log::BadRowLog;
 use super::column_names::VERTEX;
+use super::file::decompress::EDGE_ALLOWANCE;
 use super::provenance::{StageRecord, hex};
 use super::table::column::Column;
 use super::table::graph::DeclaredGraph;
@@ -55,10 +56,11 @@ pub(crate) struct NamedGraph {
 ///
 /// The graph is undirected if the options or the file say so.
 pub(crate) fn read(
-    table: Table,
+    mut table: Table,
     options: &EdgeListOptions,
     record: &mut StageRecord,
 ) -> Result<(NamedGraph, Trailer)> {
+    table.allowance = EDGE_ALLOWANCE;
     let name = table.name().to_owned();
     let mut bad_rows = BadRowLog::new(options.skip_bad_rows, options.bad_rows)?;
     let mut listed = ListedEdges::default();

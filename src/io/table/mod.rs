@@ -55,11 +55,14 @@ pub(crate) struct FileMetadata {
     pub has_checksum: bool,
     /// The GeoParquet metadata, which is JSON.
     pub geo: Option<String>,
+    /// Whether R's package `arrow` has left the attributes of a data frame in it.
+    pub is_from_r: bool,
 }
 
 impl FileMetadata {
     pub fn new<'a>(has_checksum: bool, lookup: impl Fn(&str) -> Option<&'a str>) -> Self {
-        Self { has_checksum, geo: lookup("geo").map(str::to_owned) }
+        let geo = lookup("geo").map(str::to_owned);
+        Self { has_checksum, geo, is_from_r: lookup("r").is_some() }
     }
 }
 

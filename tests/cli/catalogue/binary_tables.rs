@@ -168,3 +168,22 @@ fn a_column_of_an_unknown_type_is_left_out_unless_a_stage_may_need_it() {
         ingest(with_unknown(name), &[]).fails(65, "is of an unknown type; write it again");
     }
 }
+
+#[test]
+fn a_zone_given_to_the_times_of_r_gets_a_note() {
+    let is_noted = |key: &str, zone: Option<&str>, flags: &[&str]| {
+        let times = TimestampSecondArray::from(vec![0]).with_timezone_opt(zone);
+        let rows = with_place(vec![("time", Arc::new(times))]);
+        let schema = rows.schema().as_ref().clone().with_metadata([(key, "A")]);
+        let rows = rows.with_schema(schema.into()).unwrap();
+        let [arrow, parquet] = [arrow_file(&rows), parquet_file(&rows)]
+            .map(|file| ingest(file, flags).succeeds().stderr.contains("was written by R"));
+        assert_eq!(arrow, parquet);
+        arrow
+    };
+    let zoned = ["--timezone=Asia/Tokyo"];
+    assert!(is_noted("r", None, &zoned));
+    assert!(!is_noted("r", None, &[]));
+    assert!(!is_noted("r", Some("UTC"), &zoned));
+    assert!(!is_noted("pandas", None, &zoned));
+}

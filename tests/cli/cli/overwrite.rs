@@ -45,6 +45,8 @@ fn every_command_spares_its_main_input_and_its_side_inputs() {
         "network -o in.csv < in.csv",
         "network --cells in.csv < in.csv",
         "complete --diagnostics in.csv < in.csv",
+        "complete in.csv -o in.csv",
+        "complete events --mc-table in.csv -o in.csv",
         "stats in.csv -o in.csv",
         "stats edges --vertices in.csv -o in.csv",
         "stats --degrees in.csv < in.csv",
@@ -87,6 +89,17 @@ fn an_input_may_lie_beside_the_tables_of_a_fit_but_not_be_one_that_is_removed() 
     fit("relevance").fails(2, TWICE);
     fit("edges").succeeds();
     sandbox.run("compare fit fit -o fit/scores.csv").succeeds();
+}
+
+#[test]
+fn a_run_does_not_remove_the_old_run_that_it_reads() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("p.toml", "[simulate]\nevents = 300\n[grid]\nregion = '-122/-114/32/37'\n[network]");
+    sandbox.run("run p.toml").succeeds();
+    let again = "run p.toml out/current/events.parquet --keep";
+    sandbox.run(&format!("{again} 1")).fails(2, "would be removed as an old one");
+    sandbox.run(&format!("{again} 2")).succeeds();
 }
 
 #[test]

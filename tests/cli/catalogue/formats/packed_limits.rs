@@ -194,3 +194,11 @@ fn far_cells_of_a_workbook_change_no_event() {
     let events = Sandbox::new().write("file", zipped(&parts)).run("ingest file --to csv").csv();
     assert_eq!(events.texts("magnitude"), ["3.0", "3.0"]);
 }
+
+#[test]
+fn equal_edges_pass_that_limit_since_they_are_summed() {
+    let ids = |id| Arc::new(Int64Array::from(vec![id; 1000])) as ArrayRef;
+    let edges = [("source", ids(1)), ("target", ids(2)), ("remark", repeated(100_000, 1000))];
+    let file = parquet(&RecordBatch::try_from_iter(edges).unwrap(), WriterProperties::builder());
+    in_limited_memory("stats", &with_copies(&file, 5)).succeeds().says("read 5000,");
+}
