@@ -144,8 +144,11 @@ fn read_pairs(fit: &StoredFit, path: &Path, record: &mut StageRecord) -> Result<
             Some(pair) => pairs.push(pair.into()),
         }
     }
-    let provenance = record.absorb(trailer).provenance;
-    if Grid::conflict(fit.grid(), Grid::from_provenance(&provenance)) {
+    let grid = Grid::from_provenance(&record.absorb(trailer).provenance);
+    if ends.contains(&None) && grid.or(fit.grid()).is_some() {
+        record.notes.extend(Grid::doubt([(name, grid), ("the fit", fit.grid())]));
+    }
+    if Grid::conflict(fit.grid(), grid) {
         return Err(Error::data(format!(
             "the fit and {name} lie on different grids, so one cell number means two places"
         )));

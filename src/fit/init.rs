@@ -31,6 +31,8 @@ pub(super) fn read(
     }
     if let new @ 1.. = earlier_indices(&earlier, named).iter().filter(|it| it.is_none()).count() {
         record.notes.push(format!("vertices that --init lacks: {new}"));
+        let tables = [("--init", earlier.grid), ("the network", grid)];
+        record.notes.extend(Grid::doubt(tables).filter(|_| grid.or(earlier.grid).is_some()));
     }
     carry_over(&earlier, named).ok_or_else(|| {
         Error::data(format!("--init {} has none of this graph's vertices", earlier.name))

@@ -100,11 +100,19 @@ impl StageRecord {
         self.notes.iter().fold(self.rows.to_string(), |line, note| format!("{line}; {note}"))
     }
 
+    /// Lists the notes, or ends of notes, that follow `warning: `, each after the stage's name.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let warnings = self.notes.iter().filter_map(|note| note.split_once("warning: "));
+        warnings.map(|(_, warning)| format!("{}: {warning}", self.stage))
+    }
+
     /// Prints the stage's line, under the name that a pipeline has given it if there is one.
     pub fn report(&self, name: Option<&str>) {
         let Self { stage, rows, results, notes, .. } = self;
         let title = name.map_or_else(|| stage.clone(), |name| format!("{stage} {name}"));
         let details = json!({ "stage": stage, "name": name, "rows": rows, "results": results, "notes": notes });
+        // In text the warnings stand in the stage's line. A monitor of JSON looks for their level.
+        self.warnings().filter(|_| progress::is_json()).for_each(progress::warn);
         progress::log_event("stage", format_args!("{title}: {}", self.row_summary()), details);
     }
 

@@ -11,7 +11,8 @@ use sha2::{Digest, Sha256};
 
 use super::manifest::{checksum, files_under};
 use super::stages::Stages;
-use crate::io::provenance::{StageRecord, VERSION, hex};
+use crate::io::folders::partitions;
+use crate::io::provenance::{InputRecord, StageRecord, VERSION, hex};
 
 /// Takes the fingerprint by hashing the files. Returns `None` for a pipe or a server.
 pub(super) fn before_reading(stages: &Stages) -> Option<String> {
@@ -24,9 +25,16 @@ pub(super) fn before_reading(stages: &Stages) -> Option<String> {
 
 /// Takes the fingerprint from the checksums that the first stage recorded, unless one is missing.
 pub(super) fn after_reading(stages: &Stages, source: &StageRecord) -> Option<String> {
-    let files = stages.ingest.as_ref().map_or(0, |ingest| ingest.files.len());
-    let checksums: Vec<_> = source.inputs.iter().map(|input| input.sha256.clone()).collect();
-    (checksums.len() >= files).then(|| combine(stages, checksums))?
+    let files = stages.ingest.as_ref().map_or(&[][..], |ingest| &ingest.files);
+    // A path such as `type=explosion/0.parquet` holds a column, so it is part of the content.
+    let content = |input: &InputRecord| {
+        let partitions = partitions(Path::new(&input.path), files);
+        partitions
+            .iter()
+            .fold(input.sha256.clone(), |text, partition| format!("{text}{partition:?}"))
+    };
+    let checksums: Vec<_> = source.inputs.iter().map(content).collect();
+    (checksums.len() >= files.len()).then(|| combine(stages, checksums))?
 }
 
 fn combine(stages: &Stages, catalogues: Vec<String>) -> Option<String> {

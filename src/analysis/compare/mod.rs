@@ -90,7 +90,11 @@ pub fn compare(paths: &[impl AsRef<Path>], settings: &CompareSettings) -> Result
 }
 
 fn unknown_grid_warning(pair: &Comparison) -> Option<String> {
-    let sides = [pair.left, pair.right].map(|side| (&*side.name, side.grid, &*side.vertices));
+    let (left, right) = (&pair.left.vertices, &pair.right.vertices);
+    if left == right || left.iter().chain(right.iter()).any(|id| id.integer().is_none()) {
+        return None;
+    }
+    let sides = [pair.left, pair.right].map(|side| (side.name.as_str(), side.grid));
     Grid::doubt(sides).map(|warning| warning + ", or compare them on their --events")
 }
 

@@ -195,7 +195,7 @@ pub(crate) fn finish_text(
 ) -> Result<InputRecord> {
     let (_, text) = text.into_inner();
     if text.stopped_mid_line() {
-        notes.push(format!("{name} stops without a line ending, so it may be cut short"));
+        notes.push(format!("warning: {name} stops without a line ending, so it may be cut short"));
     }
     text.into_inner().finish()
 }

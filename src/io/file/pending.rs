@@ -43,6 +43,14 @@ pub(crate) fn pending_folder(parent: &Path) -> io::Result<TempDir> {
         .inspect(|folder| interrupt.track(folder.path()))
 }
 
+/// Flushes a file or folder to disk. Some cluster file systems cannot, which is no failure.
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(|cause| match cause.kind() {
+        io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported => Ok(()),
+        _ => Err(cause),
+    })
+}
+
 /// Drops an error's text, which names a temporary file that means nothing to the user.
 fn without_path(cause: io::Error) -> io::Error {
     cause.kind().into()
@@ -129,7 +137,7 @@ impl PendingFile {
     /// Syncs the files concurrently, so that they can share one wait for the disk.
     fn sync(files: &[Self]) -> Result<()> {
         let sync =
-            |file: &Self| file.file.sync_all().map_err(|cause| Error::writing(&file.name, &cause));
+            |file: &Self| sync(&file.file).map_err(|cause| Error::writing(&file.name, &cause));
         let Some((first, others)) = files.split_first() else { return Ok(()) };
         thread::scope(|scope| {
             let start =

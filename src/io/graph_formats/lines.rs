@@ -61,7 +61,9 @@ impl Lines {
             notes.push(format!("{name} is not UTF-8, and was read as Windows-1252"));
         }
         if self.text.stopped_mid_line() {
-            notes.push(format!("{name} stops without a line ending, so it may be cut short"));
+            notes.push(format!(
+                "warning: {name} stops without a line ending, so it may be cut short"
+            ));
         }
         Ok(Trailer { input: Some(self.text.into_inner().finish()?), notes, ..Trailer::default() })
     }

@@ -12,7 +12,7 @@ use crate::io::provenance::{FORMAT_KEY, FORMAT_VERSION, PROVENANCE_KEY, Provenan
 use crate::io::table::{Table, Trailer};
 
 /// Declares a polygon column in GeoParquet 1.1, by default in longitude and latitude on WGS 84.
-const GEO_METADATA: &str = r#"{"version":"1.1.0","primary_column":"geometry","columns":{"geometry":{"encoding":"WKB","geometry_types":["Polygon"]}}}"#;
+const GEO_METADATA: &str = r#"{"version":"1.1.0","primary_column":"geometry","columns":{"geometry":{"encoding":"WKB","geometry_types":["Polygon","MultiPolygon"]}}}"#;
 
 impl Table {
     /// Hands the table out as Arrow record batches, which are made only as they are asked for.

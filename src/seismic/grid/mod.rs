@@ -23,7 +23,6 @@ pub(crate) use crate::catalogue::sphere::EARTH_RADIUS_KM;
 use crate::error::{Error, Result};
 use crate::io::provenance::Provenance;
 use crate::io::table::build::{self, NamedColumn};
-use crate::io::vertex_ids::VertexId;
 use equal_area::EqualArea;
 use equirectangular::Equirectangular;
 use layers::DepthLayers;
@@ -118,18 +117,15 @@ impl Grid {
         one.zip(other).is_some_and(|(one, other)| !one.has_same_numbering(&other))
     }
 
-    /// Returns a warning if two sets of vertices may be the cells of different grids. Different
-    /// grids hardly ever give the very same cell numbers, so those are no cause for doubt.
-    pub fn doubt(sides: [(&str, Option<Self>, &[VertexId]); 2]) -> Option<String> {
-        let [(one, _, first), (other, _, second)] = sides;
-        let are_numbers = first.iter().chain(second).all(|id| id.integer().is_some());
-        let (unknown, ..) = sides.into_iter().find(|(_, grid, _)| grid.is_none())?;
-        (are_numbers && first != second).then(|| {
-            format!(
-                "warning: {unknown} records no grid, and {one} and {other} differ in their \
-                 vertices; if those are cells, make sure that both come from one grid"
-            )
-        })
+    /// Returns a warning if either of two named tables, whose vertices differ, records no grid.
+    /// Different grids hardly ever give the very same cell numbers, so those need no warning.
+    pub fn doubt(tables: [(&str, Option<Self>); 2]) -> Option<String> {
+        let (unknown, _) = tables.into_iter().find(|(_, grid)| grid.is_none())?;
+        let [one, other] = tables.map(|(name, _)| name);
+        Some(format!(
+            "warning: {unknown} records no grid, and {one} and {other} differ in their vertices; \
+             if those are cells, make sure that both come from one grid"
+        ))
     }
 
     fn surface_cell_count(&self) -> i64 {

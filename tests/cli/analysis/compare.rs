@@ -103,3 +103,26 @@ fn cell_numbers_without_a_grid_are_compared_with_a_warning_unless_they_are_the_s
     assert!(!warns(["5", "70", "71"], ["71", "5", "70"]));
     assert!(!warns(["a", "b", "c"], ["a", "b", "d"]));
 }
+
+#[test]
+fn every_stage_that_matches_cells_warns_of_a_table_that_has_lost_its_grid() {
+    let sandbox = Sandbox::new();
+    sandbox.run("simulate catalogue --events 1500 -o events.parquet").succeeds();
+    for (km, ending) in [(40, "parquet"), (50, "csv")] {
+        let grid = format!("grid events.parquet --region=-122/-114/32/37 --cell-km {km}");
+        sandbox
+            .pipe(&[&grid, &format!("network --cells cells.{ending} -o edges.{ending}")])
+            .succeeds();
+    }
+    let fit = "fit --restarts 1 --effort 0";
+    sandbox.run(&format!("{fit} edges.parquet -o known")).succeeds();
+    sandbox.run(&format!("{fit} edges.csv -o lost")).succeeds();
+    for command in [
+        "compare known lost",
+        &format!("{fit} edges.parquet --init lost -o warm"),
+        "predict known --pairs edges.csv",
+        "explain edges.parquet --features cells.csv --clusters 2 --steps 200 --restarts 1 --sweeps 20 -o why",
+    ] {
+        sandbox.run(command).succeeds().says("records no grid");
+    }
+}

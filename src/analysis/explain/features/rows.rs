@@ -64,6 +64,9 @@ impl MatchedRows {
                 examples(vertices.iter())
             )));
         }
+        if rows.len() < ids.len().min(vertices.len()) && grid.or(own_grid).is_some() {
+            record.notes.extend(Grid::doubt([(name, own_grid), ("the network", grid)]));
+        }
         let mut matched = Self { table, rows, count: RowCounts::default() };
         matched.count.keep(matched.rows.len() as u64);
         matched.count.discard((ids.len() - matched.rows.len()) as u64, "not in the edges");

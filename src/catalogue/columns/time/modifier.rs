@@ -24,7 +24,9 @@ pub(in crate::catalogue::columns) enum Modifier {
 }
 
 fn is_afternoon(text: &str) -> Option<bool> {
-    ["am", "pm"].iter().position(|half| *half == normalised(text)).map(|half| half == 1)
+    const MAX_HALF_BYTES: usize = 32;
+    let word = (text.len() <= MAX_HALF_BYTES).then(|| normalised(text))?;
+    ["am", "pm"].iter().position(|half| *half == word).map(|half| half == 1)
 }
 
 /// Whether a value is clearly a time zone. A bare number or an unknown short word does not count.

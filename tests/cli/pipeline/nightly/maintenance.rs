@@ -122,3 +122,13 @@ fn the_json_log_has_an_object_for_each_stage_and_for_the_outcome() {
         );
     }
 }
+
+#[test]
+fn a_partition_that_is_renamed_is_a_change() {
+    let nightly = NightlyRuns::new();
+    nightly.create_dir("events/agency=a");
+    nightly.write("events/agency=a/0.csv", nightly.text(0..500));
+    nightly.run("run p.toml events").succeeds();
+    nightly.run("run p.toml events").succeeds().says(UNCHANGED);
+    nightly.shell("mv events/agency={a,b}; quakeblock run p.toml events").says("run: published");
+}
