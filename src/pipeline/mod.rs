@@ -18,6 +18,7 @@ mod guards;
 mod history;
 mod lock;
 mod manifest;
+mod monthly_counts;
 mod old_inputs;
 mod previous;
 mod publish;
@@ -128,7 +129,7 @@ impl Pipeline {
         let overlay = overlay.map_err(|error| error.about("[report]"))?;
         let (pending, guards) = (PendingRun::begin(lock)?, Guards::default());
         stages.side_outputs().for_each(|file| *file = pending.path().join(&file));
-        let network = stages.build_network(pending.path(), &guards)?;
+        let network = stages.build_network(pending.path(), &guards.counters)?;
         let records = NetworkRecords::of(&network.provenance().stages);
         records.0.iter().for_each(|record| record.report(None));
         let fingerprint = records.source().and_then(|it| fingerprint::after_reading(&stages, it));

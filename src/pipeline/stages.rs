@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::archive::{CELLS, EDGES, EVENTS, RESERVED_NAMES};
-use super::guards::Guards;
+use super::monthly_counts::MonthlyCounter;
 use super::settings::RunSettings;
 use crate::analysis::trust::TrustSettings;
 use crate::catalogue::fetch::fetch;
@@ -102,9 +102,10 @@ impl Stages {
         }
     }
 
-    /// Runs the stages up to `network`, and saves the events, cells and edges in `folder`.
-    pub fn build_network(&self, folder: &Path, guards: &Guards) -> Result<Network> {
-        let [read, gridded, kept] = &guards.counters;
+    /// Runs the stages up to `network`, and saves the events, cells and edges in `folder`. The
+    /// counters see the events after the source, `grid` and `complete`.
+    pub fn build_network(&self, folder: &Path, counters: &[MonthlyCounter; 3]) -> Result<Network> {
+        let [read, gridded, kept] = counters;
         let events = gridded.watch(grid(read.watch(self.read_catalogue()?), &self.grid)?);
         let mut events = kept.watch(complete(events, &self.complete)?);
         if let Some(settings) = &self.sequences {

@@ -5,17 +5,16 @@
 //! coordinates and lost magnitudes show as well as lost rows.
 
 pub(super) mod baseline;
-pub(super) mod monthly_counts;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::monthly_counts::{MonthlyCounter, MonthlyCounts};
 use super::settings::RunPolicy;
 use super::stages::NetworkRecords;
 use crate::error::{Error, Result};
 use crate::io::provenance::StageRecord;
 use baseline::Baseline;
-use monthly_counts::{MonthlyCounter, MonthlyCounts};
 
 /// A change of up to this many events always passes. These are heuristics, which keep the routine
 /// revisions of a small catalogue from exceeding a limit in percent.

@@ -60,7 +60,7 @@ impl MonthlyCounts {
 
 /// Counts the events of a table as the next stage reads them.
 #[derive(Clone, Default)]
-pub(in crate::pipeline) struct MonthlyCounter(Arc<Mutex<MonthlyCounts>>);
+pub(super) struct MonthlyCounter(Arc<Mutex<MonthlyCounts>>);
 
 impl MonthlyCounter {
     pub fn watch(&self, table: Table) -> Table {
@@ -68,7 +68,7 @@ impl MonthlyCounter {
         Table::new(name, schema, Counted { table, counter: self.clone() })
     }
 
-    pub(super) fn counts(&self) -> MonthlyCounts {
+    pub fn counts(&self) -> MonthlyCounts {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }
