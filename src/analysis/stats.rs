@@ -1,8 +1,9 @@
-//! The `stats` stage: the size, degrees, reciprocity and degree of asymmetry of a network.
+//! The `stats` stage: the figures that papers on earthquake networks report.
 //!
 //! Reciprocity is the fraction of edges, or of weight, that is matched in the opposite direction.
 //! The degree of asymmetry is from Li and Zhang (2012), *Digraph Laplacian and the Degree of
-//! Asymmetry*. [`GraphStatistics`] computes both, and this file turns them into tables.
+//! Asymmetry*. [`GraphStatistics`] computes both, and [`Topology`] the clustering, path length,
+//! assortativity and degree exponent. This file turns them into tables.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -16,7 +17,10 @@ use crate::io::provenance::StageRecord;
 use crate::io::table::Table;
 use crate::io::table::build::{batch, counts, integers, numbers, texts};
 use crate::io::write::{OutputFormat, Sink};
-use crate::sbm::graph::statistics::GraphStatistics;
+use crate::random::{DEFAULT_SEED, check_seed};
+use crate::sbm::graph::statistics::degree_tail::DegreeTail;
+use crate::sbm::graph::statistics::small_world::SmallWorld;
+use crate::sbm::graph::statistics::{GraphStatistics, Topology};
 use crate::sbm::graph::{Direction, Graph};
 
 const STAGE: &str = "stats";
@@ -48,6 +52,11 @@ pub struct StatsSettings {
     /// Count and leave out the rows that cannot be read, rather than stop
     #[arg(long)]
     pub skip_bad_rows: bool,
+
+    /// The seed of the random graphs, and of the samples that a large graph gets; by default 1
+    #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
 }
 
 /// Describes a table of edges in one row.
@@ -56,6 +65,8 @@ pub struct StatsSettings {
 /// If a row cannot be read, or the table is empty.
 pub fn stats(edges: Table, settings: &StatsSettings) -> Result<Table> {
     in_stage(STAGE, || {
+        let seed = settings.seed.unwrap_or(DEFAULT_SEED);
+        check_seed(seed)?;
         let degrees_path = settings.degrees.as_deref();
         let degrees_format = degrees_path.map(OutputFormat::of).transpose()?;
         let mut record = StageRecord::new(STAGE, settings);
@@ -68,7 +79,18 @@ pub fn stats(edges: Table, settings: &StatsSettings) -> Result<Table> {
         };
         let (named, input) = edge_list::read(edges, &options, &mut record)?;
         record.settings["undirected"] = (!named.graph.is_directed()).into();
-        let statistics = GraphStatistics::of(&named.graph);
+        let (statistics, topology) =
+            rayon::join(|| GraphStatistics::of(&named.graph), || Topology::of(&named.graph, seed));
+        let sampled = [
+            ("clustering", topology.errors.clustering),
+            ("path length", topology.errors.path_length),
+        ];
+        record.notes.extend(sampled.into_iter().filter_map(|(figure, error)| {
+            Some(format!(
+                "the {figure} is estimated from a sample, with a standard error of {:.1e}",
+                error?
+            ))
+        }));
         if statistics.asymmetry.is_none() {
             record.notes.push(match statistics.strongly_connected {
                 1 => "the network has no cycle, so it has no degree of asymmetry".to_owned(),
@@ -79,13 +101,23 @@ pub fn stats(edges: Table, settings: &StatsSettings) -> Result<Table> {
             .zip(degrees_format)
             .map(|(path, format)| Sink::with_rows(path, format, &degree_table(&named.graph)));
         let trailer = record.append_to(input).with_side_table(degrees.transpose()?)?;
-        Ok(Table::in_memory(STAGE, summary_table(&statistics), trailer))
+        Ok(Table::in_memory(STAGE, summary_table(&statistics, &topology), trailer))
     })
 }
 
-fn summary_table(statistics: &GraphStatistics) -> RecordBatch {
+fn summary_table(statistics: &GraphStatistics, topology: &Topology) -> RecordBatch {
     let fraction = |part: f64, whole: f64| numbers([(whole > 0.0).then(|| part / whole)]);
     let (mutual_edges, mutual_weight) = statistics.reciprocated;
+    let Topology { observed, errors, random, tail } = topology;
+    let mean = |figure: fn(&SmallWorld) -> Option<f64>| {
+        numbers([random
+            .iter()
+            .map(figure)
+            .sum::<Option<f64>>()
+            .map(|sum| sum / random.len() as f64)])
+    };
+    let of_tail =
+        |figure: fn(DegreeTail) -> f64| numbers([tail.map(figure).filter(|it| it.is_finite())]);
     batch([
         ("vertices", counts([statistics.vertices])),
         ("edges", counts([statistics.edges])),
@@ -95,6 +127,22 @@ fn summary_table(statistics: &GraphStatistics) -> RecordBatch {
         ("weighted_reciprocity", fraction(mutual_weight as f64, statistics.total_weight as f64)),
         ("strongly_connected", counts([statistics.strongly_connected])),
         ("degree_of_asymmetry", numbers([statistics.asymmetry])),
+        ("transitivity", numbers([observed.transitivity])),
+        ("mean_clustering", numbers([observed.mean_clustering])),
+        ("mean_path_length", numbers([observed.mean_path_length])),
+        ("assortativity", numbers([observed.assortativity])),
+        ("random_transitivity", mean(|graph| graph.transitivity)),
+        ("random_mean_clustering", mean(|graph| graph.mean_clustering)),
+        ("random_mean_path_length", mean(|graph| graph.mean_path_length)),
+        ("random_assortativity", mean(|graph| graph.assortativity)),
+        ("clustering_error", numbers([errors.clustering])),
+        ("path_length_error", numbers([errors.path_length])),
+        ("degree_exponent", of_tail(|tail| tail.exponent)),
+        ("degree_exponent_error", of_tail(|tail| tail.exponent_error)),
+        ("tail_min_degree", integers([tail.map(|tail| tail.min_degree as i64)])),
+        ("tail_vertices", integers([tail.map(|tail| tail.vertices as i64)])),
+        ("power_law_ratio", of_tail(|tail| tail.ratio)),
+        ("power_law_p_value", of_tail(|tail| tail.p_value)),
     ])
 }
 

@@ -6,7 +6,7 @@ use super::output::OutputArgs;
 use crate::io::file::pending::check_side_file;
 use crate::{EdgeFileSettings, Result, StatsSettings, Table};
 
-/// Describe a network: its size, degrees, reciprocity and degree of asymmetry
+/// Describe a network: its size, degrees, clustering, path length and asymmetry
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  quakeblock stats edges.parquet --degrees degrees.parquet --to csv"

@@ -4,7 +4,6 @@
 //! Given memberships, `edge_sums` totals one vertex's edges by cluster, and `block_statistics`
 //! totals all edges by block, which is a pair of clusters. `statistics` summarises the graph.
 
-mod asymmetry;
 pub(crate) mod block_statistics;
 pub(crate) mod degree_classes;
 pub(crate) mod edge_sums;

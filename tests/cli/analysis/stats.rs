@@ -15,7 +15,26 @@ fn describes_a_network_in_one_row() {
     let found = stats(&Sandbox::new(), EDGES, "").csv();
     // The expected value comes from numpy's dense eigenvectors and singular values.
     assert_near(found.only("degree_of_asymmetry"), 0.6731456008918131, 1e-8);
-    assert_eq!(found.without("degree_of_asymmetry").lines(), ["6,8,25,7,0.25,0.08,4"]);
+    assert_eq!(found.rows[0][..7].join(","), "6,8,25,7,0.25,0.08,4");
+    // The triangles abc and bcd share an edge. The four vertices in them have three neighbours each.
+    assert_near(found.only("transitivity"), 6.0 / 12.0, 1e-12);
+    assert_near(found.only("mean_clustering"), (1.0 + 2.0 + 2.0 + 1.0) / 3.0 / 6.0, 1e-12);
+    assert_near(found.only("mean_path_length"), (7.0 + 2.0 * 5.0 + 3.0 * 2.0 + 4.0) / 15.0, 1e-12);
+    assert_near(found.only("assortativity"), -1.0 / 6.0, 1e-12);
+    assert_eq!([found.texts("path_length_error"), found.texts("degree_exponent")], [[""], [""]]);
+}
+
+#[test]
+fn a_ring_lattice_is_clustered_and_long_where_random_graphs_of_its_degrees_are_neither() {
+    let row = |a| (1..=3).map(move |step| format!("{a},{},1", (a + step) % 601));
+    let lattice = (0..601).flat_map(row).collect::<Vec<_>>().join(" ");
+    let found = stats(&Sandbox::new(), &lattice, "").csv();
+    assert_near(found.only("transitivity"), 0.6, 1e-12);
+    assert_near(found.only("mean_path_length"), 50.5, 1e-12);
+    // A random graph of n vertices with k neighbours each has a clustering near (k - 1)^2 / k n.
+    assert_near(found.only("random_transitivity"), 25.0 / 6.0 / 601.0, 5e-4);
+    assert!((3.5..4.1).contains(&found.only::<f64>("random_mean_path_length")));
+    assert_eq!(found.texts("assortativity"), [""]);
 }
 
 #[test]

@@ -6,13 +6,16 @@
 
 use rand::RngExt;
 
-use super::{Adjacency, Direction, Graph};
 use crate::random;
+use crate::sbm::graph::{Adjacency, Direction, Graph};
 
-// These three limits bound the running time, and were not tuned.
+// These limits bound the running time, and were not tuned.
 const MAX_ITERATIONS: usize = 100_000;
 /// A large graph gets fewer iterations, so that they visit about this many edges in all.
 const MAX_EDGE_VISITS: usize = 1 << 32;
+/// After visiting this many edges, the Lanczos method settles for about four decimals.
+const PRECISE_EDGE_VISITS: usize = 1 << 25;
+const MAX_LANCZOS_STEPS: usize = 3000;
 /// Elimination needs a dense matrix, which takes 72 MB for this many vertices.
 const MAX_DENSE_VERTICES: usize = 3000;
 
@@ -110,28 +113,48 @@ fn stationary_by_elimination(transitions: &[Triplet], size: usize) -> Option<Vec
     pi.iter().all(|mass| mass.is_normal()).then_some(pi)
 }
 
-/// The largest singular value of M - M^T, by power iteration, which approaches it from below.
+/// The largest singular value of M - M^T, by the Lanczos method, which approaches it from below.
 fn skew_spectral_norm(entries: &[Triplet], size: usize, iterations: usize) -> Option<f64> {
+    const STEPS_PER_CHECK: usize = 10;
     let mut random = random::seeded(0);
-    let mut vector: Vec<f64> = (0..size).map(|_| random.random_range(-1.0..1.0)).collect();
     let length = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>().sqrt();
-    let (mut value, mut growth) = (0.0, 1.0);
-    for _ in 0..iterations {
-        let (scale, mut next) = (length(&vector), vec![0.0; size]);
+    let mut next: Vec<f64> = (0..size).map(|_| random.random_range(-1.0..1.0)).collect();
+    let (mut vector, mut norm) = (vec![0.0; size], length(&next));
+    // For a skew matrix, the tridiagonal one has a zero diagonal, with these values beside it.
+    let (mut couplings, mut value) = (Vec::new(), 0.0);
+    for step in 1..=iterations.min(MAX_LANCZOS_STEPS) {
+        for (current, next) in vector.iter_mut().zip(&mut next) {
+            (*current, *next) = (*next / norm, *current * norm);
+        }
         for &(row, column, entry) in entries {
-            next[row] += entry * vector[column] / scale;
-            next[column] -= entry * vector[row] / scale;
+            next[row] += entry * vector[column];
+            next[column] -= entry * vector[row];
         }
-        growth = length(&next) - value;
-        value += growth;
-        // A skew matrix is normal, so the growth of each step tends to the largest singular value.
-        if value < 1e-9 {
-            return Some(0.0);
-        } else if growth < 1e-10 {
-            return Some(value);
+        norm = length(&next);
+        if norm < 1e-9 {
+            return Some(largest_eigenvalue(&couplings));
         }
-        vector = next;
+        couplings.push(norm);
+        if step % STEPS_PER_CHECK == 0 {
+            let before = std::mem::replace(&mut value, largest_eigenvalue(&couplings));
+            let tolerance = if step * entries.len() < PRECISE_EDGE_VISITS { 1e-11 } else { 1e-5 };
+            if value - before < tolerance {
+                return Some(value);
+            }
+        }
     }
-    // The growth only shrinks, so as many iterations again would change less than this.
-    (growth * (iterations as f64) < 1e-4).then_some(value)
+    None
+}
+
+/// The largest eigenvalue of a symmetric tridiagonal matrix with a zero diagonal, by bisection. A
+/// value lies above it if all the pivots of that value less the matrix are positive.
+fn largest_eigenvalue(couplings: &[f64]) -> f64 {
+    let (mut low, mut high) = (0.0, 2.0 * couplings.iter().copied().fold(0.0, f64::max));
+    for _ in 0..f64::MANTISSA_DIGITS {
+        let middle = f64::midpoint(low, high);
+        let pivot = |last: f64, c: &f64| Some(middle - c * c / last).filter(|&pivot| pivot > 0.0);
+        *(if couplings.iter().try_fold(middle, pivot).is_some() { &mut high } else { &mut low }) =
+            middle;
+    }
+    low
 }
