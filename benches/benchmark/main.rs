@@ -21,8 +21,9 @@ use bench::{Bench, Result};
 
 type Part = fn(&mut Bench) -> Result<()>;
 
-const PARTS: [(&str, Part); 13] = [
+const PARTS: [(&str, Part); 14] = [
     ("reference", peers::reference_network),
+    ("nested", peers::nested),
     ("challenge", peers::graph_challenge),
     ("challenge-large", peers::large_graph_challenge),
     ("catalogue", peers::catalogue),

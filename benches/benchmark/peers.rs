@@ -29,11 +29,11 @@ impl Series {
         }))
     }
 
-    fn theirs(bench: &Bench, peer: &Peer, edges: &str, seeds: u64) -> Result<Self> {
+    fn theirs(bench: &Bench, peer: &Peer, action: &str, edges: &str, seeds: u64) -> Result<Self> {
         Self::new((1..=seeds).map(|seed| {
             let partition = format!("peer{seed}.csv");
             let (figures, cost) =
-                bench.run_peer(peer, &format!("fit {edges} {partition} {seed}"))?;
+                bench.run_peer(peer, &format!("{action} {edges} {partition} {seed}"))?;
             Ok((cost, figures["length"].as_f64().ok_or("no length")?, partition))
         }))
     }
@@ -50,13 +50,18 @@ impl Series {
     fn rescore(&mut self, bench: &Bench, peer: &Peer, edges: &str) -> Result<f64> {
         let mut max_gap: f64 = 0.0;
         for (score, folder) in self.scores.iter_mut().zip(&self.partitions) {
-            let table = bench.table(&format!("{folder}/assignments.parquet"));
-            let mut text = "vertex,cluster\n".to_owned();
-            for (vertex, cluster) in table.texts("vertex").iter().zip(table.texts("cluster")) {
-                writeln!(text, "{vertex},{cluster}")?;
+            let mut arguments = format!("score {edges}");
+            for (name, columns) in [("assignments", 2), ("hierarchy", 3)] {
+                let path = format!("{folder}/{name}.parquet");
+                if bench.path(&path).exists() {
+                    let table = bench.table(&path);
+                    let rows = std::iter::once(&table.header).chain(&table.rows);
+                    let text: String = rows.map(|row| row[..columns].join(",") + "\n").collect();
+                    std::fs::write(bench.path(&format!("{name}.csv")), text)?;
+                    write!(arguments, " {name}.csv")?;
+                }
             }
-            std::fs::write(bench.path("ours.csv"), text)?;
-            let (figures, _) = bench.run_peer(peer, &format!("score {edges} ours.csv"))?;
+            let (figures, _) = bench.run_peer(peer, &arguments)?;
             *score = figures["length"].as_f64().ok_or("no length")?;
             let own: f64 = bench.table(&format!("{folder}/runs.parquet")).only("free_energy");
             max_gap = max_gap.max((own - *score).abs());
@@ -75,7 +80,7 @@ pub fn reference_network(bench: &mut Bench) -> Result<()> {
     let (true, Some(peer)) = (bench.link_real_data()?, Peer::find("graph_tool")) else {
         return Ok(());
     };
-    let theirs = Series::theirs(bench, &peer, REFERENCE_EDGES, 5)?;
+    let theirs = Series::theirs(bench, &peer, "fit", REFERENCE_EDGES, 5)?;
     let seed_agreement = agreement(&bench.nmi(&theirs.partitions)?);
     bench.report(
         "graph-tool, 5 seeds",
@@ -105,6 +110,41 @@ pub fn reference_network(bench: &mut Bench) -> Result<()> {
     Ok(())
 }
 
+pub fn nested(bench: &mut Bench) -> Result<()> {
+    for (communities, inner, outer) in [(300, 0.2, 0.00017), (600, 0.1, 0.00004)] {
+        let shape = format!("--vertices {} --clusters {communities}", 40 * communities);
+        let rates = format!("--inner {inner} --outer {outer}");
+        bench.run(&format!(
+            "simulate graph {shape} {rates} --truth truth.parquet -o edges.parquet"
+        ))?;
+        for model in ["dc", "nested"] {
+            let ours = Series::ours(bench, "edges.parquet", &format!("--model {model}"), 1)?;
+            let nmi = bench.nmi(&[ours.partitions[0].clone(), "truth.parquet".to_owned()])?[0];
+            let clusters: usize = bench.table("fit1/runs.parquet").only("clusters");
+            let figures = format!("clusters {clusters}; NMI with the truth {nmi:.4}");
+            bench.report(&format!("{communities} communities: {model}"), ours.cost, figures);
+            bench.require(model == "dc" || nmi >= 0.995, "the communities at NMI 0.995");
+        }
+    }
+    let (true, Some(peer)) = (bench.link_real_data()?, Peer::find("graph_tool")) else {
+        return Ok(());
+    };
+    let theirs = Series::theirs(bench, &peer, "fit-nested", REFERENCE_EDGES, 5)?;
+    let figures =
+        format!("{}; {}", theirs.describe("length"), agreement(&bench.nmi(&theirs.partitions)?));
+    bench.report("graph-tool, 5 seeds", theirs.cost, figures);
+    let mut ours = Series::ours(bench, REFERENCE_EDGES, "--model nested", 10)?;
+    let (speed, nmi) = (theirs.cost.seconds / ours.cost.seconds, bench.nmi(&ours.partitions)?);
+    let gap = ours.rescore(bench, &peer, REFERENCE_EDGES)?;
+    let length = ours.describe("its length");
+    let figures =
+        format!("{speed:.0} times as fast; {length} (ours within {gap:.1}); {}", agreement(&nmi));
+    bench.report("--model nested, 10 seeds", ours.cost, figures);
+    bench.require(ours.worst() <= 251_400.0 && gap <= 5.0, "a length of 251,400, by both scores");
+    bench.require(speed >= 15.0, "--model nested at 15 times graph-tool's speed");
+    Ok(())
+}
+
 fn planted_blocks(bench: &mut Bench, graphs: &[&str]) -> Result<()> {
     let (true, Some(peer)) = (bench.link_real_data()?, Peer::find("graph_tool")) else {
         return Ok(());
@@ -120,7 +160,7 @@ fn planted_blocks(bench: &mut Bench, graphs: &[&str]) -> Result<()> {
                 .map(nmi)
                 .try_fold(1.0, |min, nmi: Result<f64>| nmi.map(|nmi| nmi.min(min)))
         };
-        let theirs = Series::theirs(bench, &peer, &edges, 1)?;
+        let theirs = Series::theirs(bench, &peer, "fit", &edges, 1)?;
         let mut ours = Series::ours(bench, &edges, "--model dc", 5)?;
         let gap = ours.rescore(bench, &peer, &edges)?;
         let (their_nmi, our_nmi) = (min_nmi(&theirs)?, min_nmi(&ours)?);

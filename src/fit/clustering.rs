@@ -90,8 +90,8 @@ impl Clustering {
         self.best().clusters
     }
 
-    /// The score in nats, lower being better, without the constant sum of ln A_ij!. For `dc` it is
-    /// the whole description length, and for `overlapping` minus that paper's criterion IL_osbm.
+    /// The score in nats, lower being better, without the constant sum of ln A_ij!. For `dc` and
+    /// `nested` it is the whole description length, and for `overlapping` minus that paper's criterion IL_osbm.
     pub fn free_energy(&self) -> f64 {
         self.best().free_energy
     }

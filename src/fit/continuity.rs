@@ -11,6 +11,7 @@ use serde_json::json;
 use super::clustering::Clustering;
 use super::comparison::{NamedPartition, shared_vertices};
 use super::plan::FitPlan;
+use super::store::hierarchy;
 use super::store::reader::read_assignments;
 use super::{init, member_of};
 use crate::error::{Error, Result};
@@ -18,6 +19,7 @@ use crate::io::edge_list::NamedGraph;
 use crate::io::provenance::{InputRecord, StageRecord};
 use crate::io::vertex_ids::VertexId;
 use crate::sbm::agreement::matching::inherited_numbers;
+use crate::sbm::graph::hierarchy::Hierarchy;
 use crate::sbm::infer::restart::WarmStart;
 use crate::seismic::grid::Grid;
 
@@ -32,6 +34,7 @@ pub(crate) struct Predecessor {
     run_id: String,
     /// The labels are the cluster numbers that users saw, with 0 for the irrelevant vertices.
     pub partition: NamedPartition,
+    hierarchy: Option<Hierarchy>,
     model: String,
     /// The highest number given so far, so that none is ever reused for another cluster.
     highest: u32,
@@ -67,6 +70,7 @@ impl Predecessor {
         };
         Ok(Self {
             run_id: run_id.to_owned(),
+            hierarchy: hierarchy::read(fit)?,
             model: record.settings["model"].as_str().unwrap_or_default().to_owned(),
             highest: highest.max(recorded(HIGHEST)),
             highest_group: groups.iter().copied().fold(recorded(HIGHEST_GROUP), u32::max),
@@ -88,7 +92,7 @@ impl Predecessor {
 
     /// The start and the margin of the restart that continues this fit, if the plan allows one.
     pub(super) fn start(&self, named: &NamedGraph, plan: &FitPlan) -> Option<(WarmStart, f64)> {
-        let start = init::carry_over(&self.partition, named)?;
+        let start = init::carry_over(&self.partition, self.hierarchy.as_ref(), named)?;
         let fits = plan.check_against(named.vertices.len(), Some(&start));
         (fits.is_ok() && self.model == plan.model.to_string()).then_some((start, self.margin))
     }

@@ -1,15 +1,18 @@
 //! `--init`: carrying an earlier partition over to the vertices of this graph.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
 use super::comparison::{NamedPartition, shared_vertices};
+use super::store::hierarchy;
 use super::store::partitions::CompareBy;
 use super::store::reader::read_partitions_in;
 use crate::error::{Error, Result};
 use crate::io::edge_list::NamedGraph;
 use crate::io::provenance::{StageRecord, hex};
+use crate::sbm::graph::hierarchy::Hierarchy;
 use crate::sbm::graph::partition::Partition;
 use crate::sbm::infer::restart::WarmStart;
 use crate::sbm::model::fitted::ClassLists;
@@ -34,7 +37,7 @@ pub(super) fn read(
         let tables = [("--init", earlier.grid), ("the network", grid)];
         record.notes.extend(Grid::doubt(tables).filter(|_| grid.or(earlier.grid).is_some()));
     }
-    carry_over(&earlier, named).ok_or_else(|| {
+    carry_over(&earlier, hierarchy::read(path)?.as_ref(), named).ok_or_else(|| {
         Error::data(format!("--init {} has none of this graph's vertices", earlier.name))
     })
 }
@@ -51,7 +54,11 @@ fn earlier_indices(earlier: &NamedPartition, named: &NamedGraph) -> Vec<Option<u
 /// Makes a warm start from an earlier partition, unless it has none of this graph's vertices. New
 /// vertices have no overlapping class. They join the irrelevant cluster or, failing that, the least
 /// active cluster.
-pub(super) fn carry_over(earlier: &NamedPartition, named: &NamedGraph) -> Option<WarmStart> {
+pub(super) fn carry_over(
+    earlier: &NamedPartition,
+    hierarchy: Option<&Hierarchy>,
+    named: &NamedGraph,
+) -> Option<WarmStart> {
     // The irrelevant vertices become cluster 0, whatever their labels were.
     let label = |index: usize| match &earlier.relevant {
         Some(relevant) if !relevant[index] => 0,
@@ -60,7 +67,7 @@ pub(super) fn carry_over(earlier: &NamedPartition, named: &NamedGraph) -> Option
     let indices = earlier_indices(earlier, named);
     let known: Vec<Option<u32>> = indices.iter().map(|index| index.map(label)).collect();
 
-    let mut totals = std::collections::BTreeMap::<u32, (f64, f64)>::new();
+    let mut totals = BTreeMap::<u32, (f64, f64)>::new();
     for (vertex, label) in
         known.iter().enumerate().filter_map(|(vertex, label)| Some((vertex, (*label)?)))
     {
@@ -76,7 +83,13 @@ pub(super) fn carry_over(earlier: &NamedPartition, named: &NamedGraph) -> Option
         let own = |index: &Option<usize>| index.map_or(vec![], |index| lists[index].clone());
         without_gaps(indices.iter().map(own).collect())
     });
-    Some(WarmStart { partition, irrelevant: (fallback == 0).then_some(0), classes })
+    // The clusters that are left keep their parents.
+    let labels: BTreeSet<u32> = (0..earlier.clusters.len()).map(label).collect();
+    let left = labels.iter().enumerate().filter(|(_, label)| totals.contains_key(label));
+    let hierarchy = hierarchy
+        .filter(|hierarchy| hierarchy.levels()[0].labels().len() == labels.len())
+        .map(|hierarchy| hierarchy.above(left.map(|(index, _)| index).collect()));
+    Some(WarmStart { partition, irrelevant: (fallback == 0).then_some(0), classes, hierarchy })
 }
 
 /// Renumbers the classes from 1, keeping their order.
@@ -96,6 +109,9 @@ pub(super) fn checksum(start: &WarmStart) -> String {
     start.partition.labels().iter().for_each(|label| digest.update(label.to_le_bytes()));
     for list in start.classes.iter().flatten() {
         list.iter().chain(&[0]).for_each(|class| digest.update(class.to_le_bytes()));
+    }
+    for level in start.hierarchy.iter().flat_map(Hierarchy::levels) {
+        level.labels().iter().for_each(|label| digest.update(label.to_le_bytes()));
     }
     hex(&digest.finalize())
 }

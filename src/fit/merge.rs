@@ -151,11 +151,10 @@ fn join(
     let marks = flags(restarts.iter().map(|restart| is_best(&restart)));
     let table = |name| match name {
         store::ASSIGNMENTS => replace(of_winner(name)?, "stability", stability.clone()).map(Some),
-        store::RELEVANCE => winner.plan.has_relevance().then(|| of_winner(name)).transpose(),
         store::RESTARTS | store::TRACE => by_run(shards, name).map(Some),
         store::NMI => Ok(Some(comparison::table(&comparison::all_pairs(restarts)?))),
         store::RUNS => replace(by_run(shards, name)?, "best", marks.clone()).map(Some),
-        _ => of_winner(name).map(Some),
+        _ => winner.plan.has_table(name).then(|| of_winner(name)).transpose(),
     };
     store::TABLES.into_iter().map(|name| Ok((name, table(name)?))).collect()
 }

@@ -12,6 +12,7 @@ pub(crate) mod member_of;
 pub(crate) mod merge;
 pub(crate) mod plan;
 mod restarts;
+pub(crate) mod search_cache;
 pub(crate) mod settings;
 pub(crate) mod shard;
 pub(crate) mod store;
@@ -34,6 +35,7 @@ use comparison::{FitResults, NamedPartition, ScoreBasis};
 use continuity::Predecessor;
 use plan::FitPlan;
 use restarts::WarmStarts;
+use search_cache::SearchCache;
 use settings::FitSettings;
 use store::block_counts::BlockCounts;
 
@@ -59,14 +61,16 @@ pub struct Fit {
 /// # Errors
 /// If the settings are invalid, a row cannot be read, or the table is empty.
 pub fn fit(edges: Table, settings: &FitSettings) -> Result<Fit> {
-    fit_after(edges, settings, None)
+    fit_after(edges, settings, None, None)
 }
 
 /// Fits as [`fit`] does, and continues from a previous run's fit, which must be on the same grid.
+/// It takes from the `cache` any searches that an earlier fit has made, and leaves its own there.
 pub(crate) fn fit_after(
     edges: Table,
     settings: &FitSettings,
     predecessor: Option<&Predecessor>,
+    cache: Option<&SearchCache>,
 ) -> Result<Fit> {
     in_stage(STAGE, || {
         let plan = settings.check()?;
@@ -88,13 +92,15 @@ pub(crate) fn fit_after(
         let grid = Grid::from_provenance(&input.provenance);
         let init = settings.init.as_deref().map(|path| init::read(path, &named, grid, &mut record));
         let published = predecessor.and_then(|predecessor| predecessor.start(&named, &plan));
-        let starts = WarmStarts { init: init.transpose()?, published };
-        let mut clustering = Clustering::fit(&named.graph, &plan, &starts)?;
-
         let basis = ScoreBasis {
             likelihood: likelihood.to_string(),
             network_sha256: named.fingerprint(weights != EdgeWeights::Ignored),
         };
+        let init = init.transpose()?;
+        let caches = cache.map(|cache| cache.restarts(&plan, &basis, init.as_ref()));
+        let starts = WarmStarts { init, published, caches: caches.unwrap_or_default() };
+        let mut clustering = Clustering::fit(&named.graph, &plan, &starts)?;
+
         record
             .set_results(&FitResults { basis: basis.clone(), has_relevance: plan.has_relevance() });
         record.results["priors"] = plan.model_settings.priors_as_json();
@@ -166,17 +172,16 @@ impl Fit {
     }
 
     /// One of the tables that [`Fit::save`] writes, in memory: `assignments`, `memberships`,
-    /// `clusters`, `blocks`, `restarts`, `nmi`, `trace`, `runs` (a row for each restart) or, if the
-    /// model sets vertices aside, `relevance`. [`Table::into_arrow`] gives its record batches.
+    /// `clusters`, `blocks`, `restarts`, `nmi`, `trace`, `runs` (a row for each restart), `relevance`
+    /// if the model sets vertices aside, or `hierarchy` if it is nested. [`Table::into_arrow`] gives
+    /// its record batches.
     ///
     /// # Errors
     /// If the fit has no table of that name.
     pub fn table(&self, name: &str) -> Result<Table> {
         in_stage(STAGE, || {
             let Some(rows) = self.rows(&format!("{name}.parquet"))? else {
-                let has_relevance = self.plan.has_relevance();
-                let files =
-                    store::TABLES.iter().filter(|&&file| has_relevance || file != store::RELEVANCE);
+                let files = store::TABLES.iter().filter(|file| self.plan.has_table(file));
                 let names: Vec<_> = files.map(|file| file.trim_end_matches(".parquet")).collect();
                 return Err(Error::usage(format!(
                     "a fit of {} has no table {}; its tables are {}",

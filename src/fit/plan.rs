@@ -6,6 +6,7 @@ use clap::ValueEnum;
 
 use super::settings::FitSettings;
 use super::shard::Shard;
+use super::store::{HIERARCHY, RELEVANCE};
 use crate::error::{Error, Result, check_range};
 use crate::io::bad_row_log::BadRowLog;
 use crate::random;
@@ -229,6 +230,15 @@ impl FitSettings {
 }
 
 impl FitPlan {
+    /// Whether the model has the table of this file name.
+    pub fn has_table(&self, file: &str) -> bool {
+        match file {
+            RELEVANCE => self.has_relevance(),
+            HIERARCHY => self.model.description().has_hierarchy,
+            _ => true,
+        }
+    }
+
     /// Whether the model may name a cluster irrelevant.
     pub fn has_relevance(&self) -> bool {
         self.model.description().structure == ClusterStructure::WithIrrelevant

@@ -1,7 +1,7 @@
 //! Runs a fit's restarts in parallel with the engine that its model asks for, and keeps the best. A
 //! restart is an independent search with its own random stream, and `run` is its number.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -11,6 +11,7 @@ use crate::progress;
 use crate::random::{self, Random};
 use crate::sbm::graph::Graph;
 use crate::sbm::infer::blockloading::filtering;
+use crate::sbm::infer::restart::cache::RestartCache;
 use crate::sbm::infer::restart::degree_corrected::DegreeCorrectedSearch;
 use crate::sbm::infer::restart::microcanonical::MicrocanonicalSearch;
 use crate::sbm::infer::restart::stochastic::StochasticSearch;
@@ -32,6 +33,8 @@ pub(super) struct WarmStarts {
     /// One more restart continues the partition of a pipeline's previous run. It wins unless
     /// another beats it by more than this margin in nats.
     pub published: Option<(WarmStart, f64)>,
+    /// What earlier fits have found in each of the other restarts, if a pipeline keeps that.
+    pub caches: Vec<Arc<RestartCache>>,
 }
 
 /// Runs the restarts of a plan, and holds their summaries afterwards.
@@ -56,11 +59,18 @@ impl<'a> RestartRunner<'a> {
         };
         let mut streams = random::streams(plan.seed);
         let fresh = (1..=plan.restarts).zip(&mut streams).filter(|&(run, _)| plan.shard.has(run));
-        let spec = |run| RestartSpec { run, warm_start: starts.init.as_ref(), effort };
+        let cache = |run: usize| starts.caches.get(run - 1).map(Arc::as_ref);
+        let spec =
+            |run| RestartSpec { run, warm_start: starts.init.as_ref(), effort, cache: cache(run) };
         let mut specs: Vec<_> = fresh.map(|(run, random)| (spec(run), random, 0.0)).collect();
         if let Some(((start, margin), random)) = starts.published.as_ref().zip(streams.next()) {
             // Effort 0 skips annealing, which would change settled clusters for a small gain.
-            let spec = RestartSpec { run: plan.restarts + 1, warm_start: Some(start), effort: 0.0 };
+            let spec = RestartSpec {
+                run: plan.restarts + 1,
+                warm_start: Some(start),
+                effort: 0.0,
+                cache: None,
+            };
             specs.push((spec, random, *margin));
         }
         specs
@@ -167,9 +177,28 @@ impl Engines for RestartRunner<'_> {
             return Err(self.unsupported_method());
         };
         let (unweighted, clusters) = (graph.unweighted(), self.plan.clusters.clone());
-        let search = StochasticSearch::new(model, terms, graph, &unweighted, clusters, options);
-        let (partition, degree_correction) =
-            self.run(|spec, random| restart::run(&search, spec, random));
+        let svi = |terms| {
+            StochasticSearch::new(model, terms, graph, &unweighted, clusters.clone(), options)
+        };
+        // With every δ infinite the correction vanishes, an optimum that no start from the degrees
+        // reaches. So each restart is also run as the same model without the correction would run it.
+        let contained: Option<Box<dyn PartitionSearch>> = match terms {
+            SviTerms { degree_correction: false, .. } => None,
+            SviTerms { log_normal_weights: true, .. } => {
+                Some(Box::new(svi(SviTerms { degree_correction: false, ..terms })))
+            }
+            _ => Some(Box::new(VariationalSearch::new(model, &unweighted, clusters.clone(), None))),
+        };
+        let (search, criterion) = (svi(terms), self.plan.criterion);
+        let (partition, degree_correction) = self.run(|spec, random| {
+            let spec = RestartSpec { cache: None, ..spec };
+            let own = restart::run(&search, spec, &mut random.clone());
+            let Some(contained) = &contained else { return own };
+            let plain = restart::run(contained.as_ref(), spec, random);
+            let seconds = own.0.seconds + plain.0.seconds;
+            let best = if plain.0.score(criterion) < own.0.score(criterion) { plain } else { own };
+            (Restart { seconds, ..best.0 }, best.1)
+        });
         let log_weights = search.svi.observed.log_weights(&partition.memberships);
         Ok(SviPosterior { partition, degree_correction, log_weights })
     }

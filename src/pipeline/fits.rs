@@ -5,6 +5,7 @@ use std::path::Path;
 use super::changes::FitChanges;
 use super::previous::PreviousRun;
 use crate::error::Result;
+use crate::fit::search_cache::SearchCache;
 use crate::fit::settings::FitSettings;
 use crate::fit::{Fit, fit_after};
 use crate::io::provenance::StageRecord;
@@ -25,12 +26,13 @@ impl<'a> PipelineFit<'a> {
         (name, settings): (&'a String, &FitSettings),
         network: &Network,
         previous: Option<&PreviousRun>,
+        cache: &SearchCache,
         run: &Path,
     ) -> Result<Self> {
         let grid = Grid::from_provenance(network.provenance());
         let predecessor =
             previous.zip(grid).and_then(|(previous, grid)| previous.predecessor(name, grid));
-        let mut fit = fit_after(network.edges(), settings, predecessor.as_ref())
+        let mut fit = fit_after(network.edges(), settings, predecessor.as_ref(), Some(cache))
             .map_err(|error| error.about(format!("[fit.{name}]")))?;
         let record = fit.save(run.join(name))?.stages.pop().unwrap_or_default();
         record.report(Some(name));

@@ -39,6 +39,7 @@ use serde_json::json;
 use crate::analysis::compare::between_fits;
 use crate::error::{Result, in_stage};
 use crate::fit::comparison::{self, Comparison};
+use crate::fit::search_cache::SearchCache;
 use crate::io::table::Table;
 use crate::progress;
 use crate::report::overlay::Overlay;
@@ -141,8 +142,11 @@ impl Pipeline {
         let verdict = guards.check(records, baseline.as_ref(), policy)?;
         verdict.warning.iter().for_each(|warning| progress::warn(format_args!("run: {warning}")));
 
-        let fits =
-            stages.fit.iter().map(|fit| PipelineFit::new(fit, &network, previous, pending.path()));
+        let cache = SearchCache::default();
+        let fits = stages
+            .fit
+            .iter()
+            .map(|fit| PipelineFit::new(fit, &network, previous, &cache, pending.path()));
         let fits = fits.collect::<Result<Vec<_>>>()?;
         let lineage = Lineage { previous: previous.map(PreviousRun::id), fingerprint };
         self.finish(pending, &lineage, &verdict, &network, &fits, &overlay)

@@ -6,6 +6,7 @@ use serde::de::DeserializeOwned;
 use crate::analysis::describe::catalogue::Catalogue;
 use crate::catalogue::region::Region;
 use crate::error::{Error, Result};
+use crate::fit::search_cache::SearchCache;
 use crate::io::provenance::Provenance;
 use crate::io::table::Table;
 use crate::seismic::grid::stage::{GridSettings, grid};
@@ -19,6 +20,7 @@ const MAX_WIDTH: f64 = 360.0 - 1e-10;
 pub(crate) struct Networks {
     pub(super) own: Result<Network, String>,
     pub(super) shifted: Result<Shifted, String>,
+    pub(super) searches: SearchCache,
 }
 
 pub(super) struct Shifted {
@@ -57,6 +59,7 @@ impl Networks {
         Self {
             own: events().and_then(link).map_err(|error| error.to_string()),
             shifted: shifted().map_err(|error| error.to_string()),
+            searches: SearchCache::default(),
         }
     }
 }

@@ -11,8 +11,9 @@ use super::shuffle::{self, Step};
 use crate::analysis::describe::cell_fit::{CellAssignments, CellFit, Level};
 use crate::error::{Error, Result};
 use crate::fit::comparison::FitResults;
-use crate::fit::fit as fit_edges;
+use crate::fit::search_cache::SearchCache;
 use crate::fit::settings::FitSettings;
+use crate::fit::{Fit, fit_after};
 use crate::io::edge_list::{self, EdgeListOptions};
 use crate::io::loaded_table::LoadedTable;
 use crate::io::provenance::StageRecord;
@@ -42,6 +43,7 @@ struct Refits<'a> {
     fit: &'a CellFit<'a>,
     network: &'a Network,
     settings: FitSettings,
+    searches: &'a SearchCache,
 }
 
 impl<'a> Refits<'a> {
@@ -71,13 +73,18 @@ impl<'a> Refits<'a> {
                 "they are other events, or the fit was given further vertices",
             ));
         }
-        Ok(Self { fit, network, settings })
+        Ok(Self { fit, network, settings, searches: &networks.searches })
+    }
+
+    fn refit(&self, edges: Table, settings: &FitSettings) -> Result<Fit> {
+        fit_after(edges, settings, None, Some(self.searches))
     }
 
     /// Compares the two fits on the events, each of which takes the cluster or group of its cell.
     fn on_shifted_grid(&self, shifted: &Result<Shifted, String>) -> [Check; 2] {
         let refit = |shifted: &Shifted| -> Result<_> {
-            let table = fit_edges(shifted.network.edges(), &self.settings)?.table("assignments")?;
+            let table =
+                self.refit(shifted.network.edges(), &self.settings)?.table("assignments")?;
             let other = CellAssignments::of(&LoadedTable::read(table)?)?;
             let cells = self.fit.catalogue.cells_in(shifted.grid);
             let both = |(&own, cell): (&Option<usize>, Option<i64>)| own.zip(other.vertex(cell?));
@@ -130,7 +137,7 @@ impl<'a> Refits<'a> {
         let edges = shuffle::edges(steps);
         let table = || Table::in_memory(STAGE, edges.clone(), Trailer::default());
         let one_cluster = self.free_energy_of_one_cluster(table())?;
-        Ok(one_cluster - fit_edges(table(), &self.settings)?.clustering().free_energy())
+        Ok(one_cluster - self.refit(table(), &self.settings)?.clustering().free_energy())
     }
 
     /// Lists the network's steps one by one.
@@ -167,6 +174,6 @@ impl<'a> Refits<'a> {
             prior_concentration: own.prior_concentration,
             ..FitSettings::default()
         };
-        Ok(fit_edges(edges, &settings)?.clustering().free_energy())
+        Ok(self.refit(edges, &settings)?.clustering().free_energy())
     }
 }

@@ -2,6 +2,7 @@
 //! back. `schemas/` describes their columns. `RUNS` has a row for each restart.
 
 pub(super) mod block_counts;
+pub(super) mod hierarchy;
 pub(crate) mod partitions;
 pub(crate) mod reader;
 pub(crate) mod stored_fit;
@@ -15,6 +16,7 @@ pub(crate) const MEMBERSHIPS: &str = "memberships.parquet";
 pub(crate) const RELEVANCE: &str = "relevance.parquet";
 pub(crate) const CLUSTERS: &str = "clusters.parquet";
 pub(crate) const BLOCKS: &str = "blocks.parquet";
+pub(crate) const HIERARCHY: &str = "hierarchy.parquet";
 pub(crate) const RESTARTS: &str = "restarts.parquet";
 pub(crate) const NMI: &str = "nmi.parquet";
 pub(super) const TRACE: &str = "trace.parquet";
@@ -26,5 +28,5 @@ pub(crate) const GROUPS: &str = "groups.parquet";
 pub(crate) const TRUST: &str = "trust.parquet";
 pub(crate) const DESCRIPTIONS: [&str; 3] = [PROFILES, GROUPS, TRUST];
 
-pub(crate) const TABLES: [&str; 9] =
-    [ASSIGNMENTS, MEMBERSHIPS, RELEVANCE, CLUSTERS, BLOCKS, RESTARTS, NMI, TRACE, RUNS];
+pub(crate) const TABLES: [&str; 10] =
+    [ASSIGNMENTS, MEMBERSHIPS, RELEVANCE, CLUSTERS, BLOCKS, HIERARCHY, RESTARTS, NMI, TRACE, RUNS];

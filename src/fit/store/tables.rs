@@ -5,7 +5,10 @@ use arrow::array::{ArrayRef, RecordBatch, UInt64Array};
 use arrow::compute::take;
 
 use super::block_counts::{BlockCounts, EdgeTotals};
-use super::{ASSIGNMENTS, BLOCKS, CLUSTERS, MEMBERSHIPS, NMI, RELEVANCE, RESTARTS, RUNS, TRACE};
+use super::{
+    ASSIGNMENTS, BLOCKS, CLUSTERS, HIERARCHY, MEMBERSHIPS, NMI, RELEVANCE, RESTARTS, RUNS, TRACE,
+    hierarchy,
+};
 use crate::error::{Result, arrow_error};
 use crate::fit::{Fit, comparison, member_of};
 use crate::io::table::build::{NamedColumn, batch, counts, flags, integers, numbers, texts};
@@ -23,9 +26,10 @@ impl Fit {
         Ok(Some(match file {
             ASSIGNMENTS => self.assignments(ids()),
             MEMBERSHIPS => self.memberships(&ids())?,
-            RELEVANCE if self.plan.has_relevance() => self.relevance(ids()),
+            RELEVANCE if self.plan.has_table(file) => self.relevance(ids()),
             CLUSTERS => self.clusters(),
             BLOCKS => self.blocks(),
+            HIERARCHY => return Ok(self.hierarchy()),
             RESTARTS => self.restarts(&ids())?,
             NMI => comparison::table(&comparison::all_pairs(&self.partitions())?),
             TRACE => self.trace(),
@@ -144,6 +148,13 @@ impl Fit {
             ("upper", numbers(estimates().map(|estimate| estimate.upper))),
         ];
         batch(columns.into_iter().chain(extra_columns(&fitted.block_columns, indices())))
+    }
+
+    fn hierarchy(&self) -> Option<RecordBatch> {
+        let (levels, order) =
+            (self.clustering.fitted.partition.hierarchy.as_ref()?, self.clusters_by_number());
+        let numbers: Vec<_> = order.iter().map(|&cluster| self.number(cluster)).collect();
+        Some(hierarchy::rows(&levels.above(order), &numbers))
     }
 
     fn restarts(&self, ids: &ArrayRef) -> Result<RecordBatch> {

@@ -16,7 +16,7 @@ use super::manifest::{self, Manifest};
 use crate::error::{Error, ErrorKind, Result, in_stage};
 use crate::fit::settings::FitSettings;
 use crate::fit::store::reader::names_in;
-use crate::fit::store::{RELEVANCE, TABLES};
+use crate::fit::store::{HIERARCHY, RELEVANCE, TABLES};
 use crate::io::provenance::{InputRecord, MANIFEST, Provenance};
 use findings::{Finding, Status, Verification};
 
@@ -169,9 +169,11 @@ impl Walk {
         }
         let fit = commonest.and_then(|provenance| provenance.last("fit"));
         let settings = fit.and_then(|fit| FitSettings::deserialize(&fit.settings).ok());
-        let has_relevance =
-            settings.is_some_and(|it| it.check().is_ok_and(|it| it.has_relevance()));
-        let expected = TABLES.into_iter().filter(|&name| name != RELEVANCE || has_relevance);
+        let plan = settings.and_then(|settings| settings.check().ok());
+        let is_optional = |name| [RELEVANCE, HIERARCHY].contains(&name);
+        let is_expected =
+            |&name: &_| plan.as_ref().map_or(!is_optional(name), |it| it.has_table(name));
+        let expected = TABLES.into_iter().filter(is_expected);
         for path in expected.map(|name| folder.join(name)) {
             if path.symlink_metadata().is_err() {
                 self.report(&path, Status::Missing, "belongs to this fit, but is not there");

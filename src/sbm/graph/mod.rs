@@ -4,10 +4,12 @@
 //! Given memberships, `edge_sums` totals one vertex's edges by cluster, and `block_statistics`
 //! totals all edges by block, which is a pair of clusters. `statistics` summarises the graph.
 
+pub(crate) mod bethe_hessian;
 pub(crate) mod block_statistics;
 pub(crate) mod degree_classes;
 pub(crate) mod edge_sums;
 pub(crate) mod exposure;
+pub(crate) mod hierarchy;
 pub(crate) mod louvain;
 pub(crate) mod memberships;
 pub(crate) mod partition;

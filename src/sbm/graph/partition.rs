@@ -45,6 +45,11 @@ impl Partition {
         self.sizes.len()
     }
 
+    /// Joins the clusters that a partition of them puts together.
+    pub fn coarsened(&self, of_clusters: &Self) -> Self {
+        Self::new(self.labels.iter().map(|&label| of_clusters.labels[label as usize]).collect())
+    }
+
     /// The cluster with the lowest [`Partition::activity`].
     pub fn least_active(&self, graph: &Graph) -> Option<usize> {
         let activity = self.activity(graph);

@@ -77,6 +77,7 @@ fn single_rate_gain(
 ) -> Option<f64> {
     let (mut inner, mut outer) = (Pool::default(), Pool::default());
     let (mut own_costs, mut highest_elsewhere) = (0.0, 0.0_f64);
+    let mut ties = vec![[Pool::default(); 2]; statistics.clusters()];
     for (source, target, count, pairs) in statistics.blocks() {
         let block = Pool { count, pairs };
         match (noise.contains(&source), noise.contains(&target)) {
@@ -85,7 +86,11 @@ fn single_rate_gain(
                 continue;
             }
             (true, true) => inner = inner.plus(block),
-            _ => outer = outer.plus(block),
+            (is_leaving, _) => {
+                let (other, way) = if is_leaving { (target, 0) } else { (source, 1) };
+                ties[other][way] = ties[other][way].plus(block);
+                outer = outer.plus(block);
+            }
         }
         own_costs += likelihood.neg_log_marginal(count, pairs);
     }
@@ -94,8 +99,20 @@ fn single_rate_gain(
     // Among many clusters, the saving on a small community's similar outer rates can outweigh
     // its one distinct inner rate.
     let is_community = cost(all) - cost(inner) - cost(outer) > STRONG_EVIDENCE;
+    // It can also outweigh a tie to one other cluster, so each of those is tested too. The odds that
+    // one must beat grow with their number.
+    let stands_out = |part: Pool| {
+        let rest = Pool {
+            count: (all.count - part.count).max(0.0),
+            pairs: (all.pairs - part.pairs).max(0.0),
+        };
+        cost(all) - cost(part) - cost(rest) > STRONG_EVIDENCE + (3.0 * ties.len() as f64).ln()
+    };
+    let is_tied =
+        ties.iter().any(|&[to, from]| [to, from, to.plus(from)].into_iter().any(stands_out));
     let is_hub = all.rate() > highest_elsewhere;
-    Some(own_costs - cost(all)).filter(|&gain| gain > MIN_EVIDENCE && !is_community && !is_hub)
+    Some(own_costs - cost(all))
+        .filter(|&gain| gain > MIN_EVIDENCE && !is_community && !is_tied && !is_hub)
 }
 
 /// Greedily collects clusters that share one rate, clearest first. One cluster is always left out.

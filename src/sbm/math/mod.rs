@@ -2,6 +2,7 @@
 
 pub(crate) mod greedy_matching;
 pub(crate) mod interval;
+pub(crate) mod k_means;
 pub(crate) mod normal;
 pub(crate) mod power_iteration;
 pub(crate) mod tabulated;

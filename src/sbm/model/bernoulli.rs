@@ -47,6 +47,7 @@ impl Definition for BernoulliSbm {
         weights: EdgeWeights::Ignored,
         structure: ClusterStructure::Partition,
         has_groups: false,
+        has_hierarchy: false,
         block_parameter: BlockParameter::Probability,
         limits: SizeLimits::DEFAULT,
         generator: Some(Generator::Bernoulli),

@@ -39,6 +39,8 @@ use crate::sbm::math::{ln_beta, ln_sigmoid, sigmoid};
 
 /// A floor on the fitted prior variance of δ, which would reach 0 where all degrees are alike.
 const MIN_PRIOR_VARIANCE: f64 = 0.01;
+/// With this δ at both ends the sigmoid is 1 to the last digit, so there is no correction.
+const SATURATED_DELTA: f64 = 20.0;
 const DELTA_COLUMN: &str = "degree_correction";
 
 pub(crate) struct BernoulliDcsbm;
@@ -57,8 +59,8 @@ impl Definition for BernoulliDcsbm {
 
     fn fit(priors: BetaPriors, graph: &Graph, engines: &mut impl Engines) -> Result<FittedModel> {
         let terms = SviTerms { degree_correction: true, log_normal_weights: false };
-        let posterior = engines.stochastic(graph, &Bernoulli::block_model(priors), terms)?;
-        Ok(with_degree_correction(posterior))
+        let model = Bernoulli::block_model(priors);
+        Ok(with_degree_correction(engines.stochastic(graph, &model, terms)?, &model.likelihood))
     }
 
     fn predictor(fit: &dyn FittedParameters) -> Result<Predictor> {
@@ -69,12 +71,18 @@ impl Definition for BernoulliDcsbm {
 }
 
 /// The fit with each block's B and each vertex's δ.
-pub(super) fn with_degree_correction(posterior: SviPosterior) -> FittedModel {
-    let correction = posterior.degree_correction.iter();
-    let estimates = correction.clone().flat_map(SigmoidDegreeCorrection::estimates).collect();
-    let deltas = correction.flat_map(|own| &own.corrections).map(|delta| delta.mean);
-    let vertex_columns = vec![(DELTA_COLUMN, ExtraValues::numbers(deltas))];
-    FittedModel { vertex_columns, ..FittedModel::new(estimates, posterior.partition) }
+pub(super) fn with_degree_correction(posterior: SviPosterior, plain: &Bernoulli) -> FittedModel {
+    let SviPosterior { partition, degree_correction, .. } = posterior;
+    let (estimates, deltas, notes) = match degree_correction {
+        Some(own) => (own.estimates(), own.corrections.iter().map(|it| it.mean).collect(), vec![]),
+        None => (
+            partition.estimates(plain),
+            vec![SATURATED_DELTA; partition.memberships.rows.len()],
+            vec!["the model fits best without its degree correction".to_owned()],
+        ),
+    };
+    let vertex_columns = vec![(DELTA_COLUMN, ExtraValues::numbers(deltas.into_iter()))];
+    FittedModel { vertex_columns, notes, ..FittedModel::new(estimates, partition) }
 }
 
 /// The derivatives of ln σ(x) by x, where σ(x) is `factor`.

@@ -35,6 +35,8 @@ pub(crate) struct Description {
     pub structure: ClusterStructure,
     /// Whether it joins its clusters into groups, and finds bursts among the loops.
     pub has_groups: bool,
+    /// Whether it has levels above its clusters.
+    pub has_hierarchy: bool,
     pub block_parameter: BlockParameter,
     pub limits: SizeLimits,
     /// How `simulate graph` draws from it. With `None`, that command refuses the model.

@@ -7,6 +7,7 @@ use super::Likelihood;
 use super::prediction::FittedParameters;
 use crate::error::{Error, Result};
 use crate::sbm::graph::block_statistics::BlockStatistics;
+use crate::sbm::graph::hierarchy::Hierarchy;
 use crate::sbm::graph::memberships::{Membership, Memberships};
 use crate::sbm::math::interval::PosteriorSummary;
 
@@ -34,6 +35,8 @@ impl ExtraValues {
 pub(crate) struct SoftPartition {
     pub memberships: Memberships,
     pub statistics: BlockStatistics,
+    /// The levels above the clusters, if the model is nested.
+    pub hierarchy: Option<Hierarchy>,
 }
 
 impl SoftPartition {

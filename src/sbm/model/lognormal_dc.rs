@@ -48,9 +48,10 @@ impl Definition for LognormalDcsbm {
 
     fn fit(priors: BetaPriors, graph: &Graph, engines: &mut impl Engines) -> Result<FittedModel> {
         let terms = SviTerms { degree_correction: true, log_normal_weights: true };
-        let posterior = engines.stochastic(graph, &Bernoulli::block_model(priors), terms)?;
+        let model = Bernoulli::block_model(priors);
+        let posterior = engines.stochastic(graph, &model, terms)?;
         let block_columns = weight_columns(&posterior);
-        Ok(FittedModel { block_columns, ..with_degree_correction(posterior) })
+        Ok(FittedModel { block_columns, ..with_degree_correction(posterior, &model.likelihood) })
     }
 
     fn predictor(fit: &dyn FittedParameters) -> Result<Predictor> {

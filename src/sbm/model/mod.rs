@@ -38,6 +38,7 @@ list::models! {
     Overlapping => overlapping::OverlappingSbm, "Edges present or absent, with each vertex in several classes, one or none";
     PoissonDc => poisson_dc::PoissonDcsbm, "Poisson counts relative to what the degrees explain, with groups of clusters";
     SbmivDc => sbmiv_dc::SbmivDc, "The same with the steady background set aside; its groups are earthquake sequences";
+    Nested => nested::NestedDcsbm, "dc with clusters of clusters, which keeps small ones apart";
 }
 
 /// The inference engines that a model can hand itself to. Each runs all the restarts that the user
@@ -73,7 +74,7 @@ pub(crate) trait Engines {
         finds_irrelevant: bool,
     ) -> (SoftPartition, Groups);
 
-    /// Minimises the description length over hard partitions.
+    /// Minimises the description length over hard partitions, and any hierarchy above them.
     fn microcanonical(&mut self, graph: &Graph, model: &MicrocanonicalDcsbm) -> SoftPartition;
 
     /// Fits the presence of edges, and the terms asked for, by stochastic variational inference.
@@ -95,7 +96,8 @@ pub(crate) struct SviTerms {
     pub log_normal_weights: bool,
 }
 
-/// The result of [`Engines::stochastic`], with the posterior of each term that was asked for.
+/// The result of [`Engines::stochastic`], with the posterior of each term that was asked for. A
+/// degree correction is left out where the model fits better without it.
 pub(crate) struct SviPosterior {
     pub partition: SoftPartition,
     pub degree_correction: Option<SigmoidDegreeCorrection>,

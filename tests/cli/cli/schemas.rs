@@ -28,7 +28,9 @@ fn assert_described(name: &str, table: &Rows, folder: &str) {
     let columns = columns.filter(|column| is_layered || column["layered_only"] != true);
     let columns = columns.filter(|column| match column["only_with"].as_str() {
         Some("the model overlapping") => folder == "overlapping",
-        Some("the models dc, poisson-dc and sbmiv-dc") => ["layered", "grouped"].contains(&folder),
+        Some("the models dc, nested, poisson-dc and sbmiv-dc") => {
+            ["layered", "grouped"].contains(&folder)
+        }
         Some("the models poisson-dc and sbmiv-dc" | "sequences") => folder == "grouped",
         condition => condition.is_none() || folder == "weighted",
     });
@@ -75,7 +77,7 @@ fn every_table_matches_its_schema_and_every_schema_has_a_table() {
     sandbox.create_dir("layered");
     let layers = format!("{GRID} all/events.parquet --cell-km 80 --depth-km 10");
     let network = "network --cells layered/cells.parquet";
-    sandbox.pipe(&[&layers, network, "fit --model dc --restarts 2 -o layered"]).succeeds();
+    sandbox.pipe(&[&layers, network, "fit --model nested --restarts 2 -o layered"]).succeeds();
     let predict = "predict layered --pairs layered/edges.parquet -o layered/links.parquet";
     sandbox.pipe(&[&layers, "network -o layered/edges.parquet"]).succeeds();
     sandbox.run(predict).succeeds();

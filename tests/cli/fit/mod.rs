@@ -4,15 +4,18 @@
 //! default model, `sbmiv`, is the stochastic block model with irrelevant vertices, which it puts in
 //! cluster 0.
 
+mod containment;
 mod degree_corrected;
 mod groups;
 mod input;
 mod methods;
+mod nested;
 mod overlapping;
 mod planted;
 mod poisson_dc;
 mod reference;
 mod shards;
+mod sparse;
 mod stored_format;
 mod svi;
 mod tables;

@@ -180,3 +180,15 @@ fn one_very_heavy_edge_does_not_separate_its_endpoints() {
     planted.edges.push((200, 201, 30_000));
     planted.assert_recovered(Model::Poisson);
 }
+
+#[test]
+fn a_group_that_is_tied_to_one_of_many_communities_is_not_noise() {
+    let rate = |k: usize, l: usize| match [k.min(l), k.max(l)] {
+        [0, 1] => 0.08,
+        _ if k == l && k > 0 => 0.5,
+        _ => 0.02,
+    };
+    assert_ne!(PlantedGraph::new(0, &[40; 21], rate).relevance_rule(), "single-rate");
+    let untied = |k: usize, l: usize| if k == l && k > 0 { 0.5 } else { 0.02 };
+    assert_eq!(PlantedGraph::new(0, &[40; 21], untied).relevance_rule(), "single-rate");
+}

@@ -196,3 +196,32 @@ fn a_pipeline_without_a_region_is_told_the_key_to_paste() {
     sandbox.write("p.toml", format!("{pipeline}{key}"));
     sandbox.run("run p.toml").succeeds().says("grid: read 500, kept 500");
 }
+
+#[test]
+fn fits_that_share_a_search_write_the_tables_that_each_writes_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.run("simulate catalogue --events 3000 -o events.parquet").succeeds();
+    let section = |(name, keys): &(&str, &str)| format!("[fit.{name}]\nrestarts = 2\n{keys}\n");
+    let run = |fits: &[(&str, &str)], out: &str| {
+        let grid = "[grid]\nregion = '-122/-114/32/37'\ncell_km = 40\n";
+        sandbox.write("p.toml", format!("{grid}{}", String::from_iter(fits.iter().map(section))));
+        sandbox.run(&format!("run p.toml events.parquet --no-report -o {out}")).succeeds();
+    };
+    let fits = [
+        ("a", "model = 'sbmiv'"),
+        ("b", "model = 'poisson'"),
+        ("c", "model = 'poisson'\nprior_rate = 1"),
+        ("d", "model = 'poisson'\nseed = 2"),
+        ("e", "model = 'sbmiv-dc'"),
+        ("f", "model = 'poisson-dc'"),
+        ("g", "model = 'poisson-dc'\nmax_clusters = 2"),
+    ];
+    run(&fits, "together");
+    for fit @ (name, _) in &fits[1..] {
+        run(&[*fit], name);
+        for table in ["memberships", "restarts", "trace", "trust"] {
+            let of = |out| sandbox.table(&format!("{out}/current/{name}/{table}.parquet")).rows;
+            assert_eq!(of("together"), of(name), "{name}, {table}");
+        }
+    }
+}

@@ -111,7 +111,7 @@ impl<O: Objective> BlockState<'_, O> {
             + count_delta
     }
 
-    /// The rest of the move's delta, to be added to [`BlockState::delta_remove`].
+    /// The rest of the move's delta at the lowest level, to be added to [`BlockState::delta_remove`].
     pub fn delta_insert(&self, counts: &NeighbourCounts, from: usize, to: usize) -> f64 {
         let (rest, size, joining) = (self.size(from) - 1, self.size(to), counts.between(to));
         let clusters = self.clusters - usize::from(rest == 0);
@@ -143,7 +143,9 @@ impl<O: Objective> BlockState<'_, O> {
 
     #[inline]
     pub fn delta_move(&self, counts: &NeighbourCounts, from: usize, to: usize) -> f64 {
-        self.delta_remove(counts, from) + self.delta_insert(counts, from, to)
+        self.delta_remove(counts, from)
+            + self.delta_insert(counts, from, to)
+            + self.delta_upper(counts, from, to)
     }
 
     /// The delta of the blocks of `a` and `b` with all third clusters, if the two merged.
@@ -214,6 +216,7 @@ impl<O: Objective> BlockState<'_, O> {
                 }
             }
         }
+        self.add_upper_merge_deltas(cluster, others, &mut deltas);
         deltas
     }
 }

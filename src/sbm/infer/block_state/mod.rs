@@ -7,9 +7,11 @@
 mod deltas;
 pub(crate) mod exposures;
 pub(crate) mod neighbour_counts;
+mod nesting;
 
 use crate::sbm::graph::Direction::{self, In, Out};
 use crate::sbm::graph::Graph;
+use crate::sbm::infer::hierarchy::upper_levels::UpperLevels;
 use crate::sbm::model::objective::{ClusterTotals, Objective};
 use exposures::BlockExposures;
 use neighbour_counts::{NeighbourCounts, add_edges, cluster_of, column};
@@ -34,6 +36,8 @@ pub(super) struct BlockState<'a, O> {
     /// The symmetric matrix of [`BlockState::between_cost`], if the objective uses pairs.
     between_costs: Vec<f64>,
     exposures: Option<BlockExposures>,
+    /// The nested model's upper levels, which take the place of a prior on the block counts.
+    pub upper: Option<UpperLevels>,
 }
 
 // Deriving would demand `O: Clone`.
@@ -46,6 +50,7 @@ impl<O> Clone for BlockState<'_, O> {
             cluster_costs: self.cluster_costs.clone(),
             between_costs: self.between_costs.clone(),
             exposures: self.exposures.clone(),
+            upper: self.upper.clone(),
             ..*self
         }
     }
@@ -70,6 +75,7 @@ impl<'a, O: Objective> BlockState<'a, O> {
             exposures: objective
                 .exposure_term()
                 .map(|term| BlockExposures::new(term, graph.is_directed(), capacity)),
+            upper: None,
         };
         for (vertex, cluster) in labels.iter().map(|&label| label as usize).enumerate() {
             add_edges(&mut blocks.block_counts[2 * cluster * capacity..], graph, labels, vertex);
@@ -229,6 +235,7 @@ impl<'a, O: Objective> BlockState<'a, O> {
         };
         clusters.iter().enumerate().map(of_cluster).sum::<f64>()
             + self.count_cost(self.clusters, self.per_other_total())
+            + self.upper.as_ref().map_or(0.0, |upper| upper.energy)
     }
 
     pub fn energy(&self) -> f64 {
@@ -250,6 +257,9 @@ impl<'a, O: Objective> BlockState<'a, O> {
 
     /// Moves the counted vertex. Both clusters' costs are stale until [`BlockState::refresh`].
     pub fn move_vertex(&mut self, counts: &NeighbourCounts, from: usize, to: usize) {
+        if self.upper.is_some() {
+            self.move_in_upper(counts, from, to);
+        }
         // This is `transposed`, written out so that the loop reads nothing through `self`.
         let (stride, flip) = (2 * self.capacity, usize::from(self.directed));
         let block_counts = self.block_counts.as_mut_slice();

@@ -35,6 +35,11 @@ const UPHILL_FRACTIONS: [f64; 2] = [0.17, 0.1];
 const INDEPENDENT_FRACTION: f64 = 0.8;
 
 impl<O: Objective> SearchState<'_, O> {
+    /// Gains below this heuristic floor, which grows with the graph, do not count as progress.
+    pub fn noise_floor(&self) -> f64 {
+        MIN_PROGRESS.max((self.graph.vertex_count() as f64).sqrt() / 16.0)
+    }
+
     /// Replaces this state with the best that the chains find, so the energy never rises.
     pub fn anneal(
         &mut self,
@@ -49,8 +54,7 @@ impl<O: Objective> SearchState<'_, O> {
         let budget_scale = (LONG_ROUND / full_work).sqrt().sqrt().min(1.0);
         let work = (budget_scale * full_work) as u64;
         let rounds = (budget_scale * effort * ROUNDS / O::RELATIVE_COST).ceil() as usize;
-        // Gains below this heuristic floor, which grows with the graph, do not count as progress.
-        let noise_floor = MIN_PROGRESS.max((self.graph.vertex_count() as f64).sqrt() / 16.0);
+        let noise_floor = self.noise_floor();
         // There are two chains on any number of threads, so that the result does not depend on it.
         let mut chains = [(); 2].map(|()| AnnealingChain::new(self, random::fork(random)));
         let (mut last_progress, mut chains_agree) = (1, true);

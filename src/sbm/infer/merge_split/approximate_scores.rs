@@ -72,7 +72,8 @@ impl ApproxMoveScores {
         }
         let row = blocks.row(cluster);
         for (at, _) in counts.entries() {
-            let score = blocks.objective.block_score(row[at], 0).per_edge as f32;
+            let score = blocks.objective.block_score(row[at], 0).per_edge as f32
+                - blocks.upper_edge_cost(cluster, at);
             self.set_per_edge((cluster, at), score);
             self.set_per_edge(blocks.transposed(cluster, at), score);
         }
@@ -95,8 +96,9 @@ impl ApproxMoveScores {
             for &direction in &Direction::BOTH[..=usize::from(blocks.directed)] {
                 let at = column(other, direction);
                 let score = blocks.objective.block_score(row[at], size * blocks.size(other));
-                self.set_per_edge((cluster, at), score.per_edge as f32);
-                self.set_per_edge(blocks.transposed(cluster, at), score.per_edge as f32);
+                let per_edge = score.per_edge as f32 - blocks.upper_edge_cost(cluster, at);
+                self.set_per_edge((cluster, at), per_edge);
+                self.set_per_edge(blocks.transposed(cluster, at), per_edge);
                 per_pair += score.per_pair;
             }
             if O::USES_PAIRS {
@@ -165,9 +167,10 @@ impl ApproxMoveScores {
         let terms = blocks.objective.cluster_score(totals, blocks.clusters);
         lanes.prior_cost[lane] = terms.prior_cost as f32;
         lanes.per_vertex[lane] = terms.per_vertex as f32;
+        let inner = terms.inner_per_edge as f32 - blocks.upper_edge_cost(cluster, 2 * cluster);
         for way in Direction::BOTH {
             self.clusters[cluster / LANES].per_edge[way][lane] = terms.per_edge[way] as f32;
-            self.set_per_edge((cluster, column(cluster, way)), terms.inner_per_edge as f32);
+            self.set_per_edge((cluster, column(cluster, way)), inner);
         }
         if O::USES_PAIRS {
             self.set_pair_cost(cluster, cluster, terms.per_vertex);

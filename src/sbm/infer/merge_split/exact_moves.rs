@@ -23,23 +23,27 @@ const MAX_ROUNDS: usize = 50;
 impl<O: Objective> MergeSplit<'_, O> {
     /// Each vertex's probabilities given the clusters of all others, for a result of the search.
     pub fn conditionals(&self, partition: &Partition) -> Memberships {
-        let state = self.state(partition);
+        self.state(partition).conditionals()
+    }
+}
+
+impl<O: Objective> SearchState<'_, O> {
+    /// The same for this state, which must have no empty cluster.
+    pub fn conditionals(&self) -> Memberships {
         let row = |scratch: &mut MoveScratch, vertex: u32| {
             // Staying comes first, so that it wins any tie.
-            let mut choices = vec![(state.labels.of(vertex), 0.0)];
-            choices.extend(state.moves_below(-MIN_PROBABILITY.ln(), vertex, scratch));
+            let mut choices = vec![(self.labels.of(vertex), 0.0)];
+            choices.extend(self.moves_below(-MIN_PROBABILITY.ln(), vertex, scratch));
             let scores: Vec<f64> = choices.iter().map(|(_, delta)| -delta.max(0.0)).collect();
             let mut row = Vec::<Membership>::new();
             softmax(&scores, &mut row);
             row.iter().map(|&of| Membership { cluster: choices[of.cluster].0, ..of }).collect()
         };
-        let vertices = state.vertices().into_par_iter().with_min_len(256);
+        let vertices = self.vertices().into_par_iter().with_min_len(256);
         let rows = vertices.map_init(MoveScratch::default, row).collect();
-        Memberships { rows, clusters: partition.clusters() }
+        Memberships { rows, clusters: self.blocks.clusters }
     }
-}
 
-impl<O: Objective> SearchState<'_, O> {
     /// Moves vertices and merges clusters until neither gains, or for `MAX_ROUNDS` rounds.
     pub fn polish_to_local_optimum(&mut self, random: &mut Random) {
         for _ in 0..MAX_ROUNDS {
@@ -82,10 +86,13 @@ impl<O: Objective> SearchState<'_, O> {
                 || self.may_be_below(counts, candidate, threshold + SAFETY_MARGIN)
         };
         let candidates = estimates.all().filter(move |_| !self.is_pinned_singleton(from));
+        let least_upper = self.blocks.least_delta_upper(counts, from);
         candidates
             .filter(may_matter)
             .map(CandidateMove::cluster)
             .map(move |to| (to, remove + self.blocks.delta_insert(counts, from, to)))
+            .filter(move |&(_, delta)| delta + least_upper < threshold)
+            .map(move |(to, delta)| (to, delta + self.blocks.delta_upper(counts, from, to)))
             .filter(move |&(_, delta)| delta < threshold)
     }
 }

@@ -23,6 +23,7 @@ impl<O: Objective> SearchState<'_, O> {
         self.work += (others.len() * self.blocks.id_count() / 2) as u64;
         let deltas = self.blocks.merge_deltas(cluster, &others);
         let mut partners: Vec<_> = deltas.into_iter().zip(others).collect();
+        partners.retain(|(delta, _)| delta.is_finite());
         partners.sort_by(|a, b| a.0.total_cmp(&b.0));
         partners
     }

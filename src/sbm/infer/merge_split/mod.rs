@@ -7,6 +7,8 @@
 //!    a `local_search`, and each chain improves its best partition by `crossover`.
 //! 3. `exact_moves` ends on a partition that no single move or merge improves.
 //!
+//! `nested` arranges the same steps for the nested model.
+//!
 //! All of these are methods of the `SearchState` in `state`, built from three kinds of move:
 //! `sweep` for single vertices, `split` and `merge`. The other files make those moves quick.
 //!
@@ -24,6 +26,7 @@ mod indexed_labels;
 mod local_search;
 mod merge;
 mod neighbour_cache;
+mod nested;
 mod perturbation;
 mod simd_scores;
 mod split;
@@ -35,8 +38,8 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
-use super::MIN_GAIN;
 use super::trace::Trace;
+use super::{MIN_GAIN, metropolis_threshold};
 use crate::random::Random;
 use crate::sbm::graph::Graph;
 use crate::sbm::graph::partition::Partition;

@@ -6,10 +6,10 @@
 
 use rand::seq::{IndexedRandom, SliceRandom};
 
+use super::metropolis_threshold;
 use super::split::Bisection;
 use super::state::SearchState;
 use super::strong_neighbours::StrongNeighbours;
-use super::sweep::metropolis_threshold;
 use crate::random::Random;
 use crate::sbm::model::objective::Objective;
 

@@ -11,9 +11,11 @@ use super::indexed_labels::IndexedLabels;
 use super::neighbour_cache::NeighbourCountCache;
 use super::simd_scores::MoveEstimates;
 use crate::sbm::graph::Graph;
+use crate::sbm::graph::hierarchy::Hierarchy;
 use crate::sbm::graph::partition::Partition;
 use crate::sbm::infer::block_state::BlockState;
 use crate::sbm::infer::block_state::neighbour_counts::NeighbourCounts;
+use crate::sbm::infer::hierarchy::upper_levels::UpperLevels;
 use crate::sbm::infer::trace::Trace;
 use crate::sbm::model::objective::Objective;
 
@@ -110,8 +112,37 @@ impl<'a, O: Objective> SearchState<'a, O> {
         Partition::new(self.labels.as_slice().iter().map(|&label| label.into()).collect())
     }
 
+    /// Takes another partition. In a hierarchy, each of its clusters gets the parent of the present
+    /// cluster that has most of its vertices, if one has a majority.
     pub fn reset(&mut self, partition: &Partition) {
+        let upper = self.blocks.upper.as_ref();
+        let hierarchy = upper.map(|upper| upper.hierarchy(self.majority_clusters(partition)));
         *self = Self::new(self.blocks.objective, self.graph, partition, self.allowed.clone());
+        hierarchy.iter().for_each(|hierarchy| self.nest(hierarchy));
+    }
+
+    /// Uses the majority vote of Boyer and Moore, which needs one pass and no table of overlaps.
+    fn majority_clusters(&self, partition: &Partition) -> Vec<usize> {
+        let mut votes = vec![(0, 0); partition.clusters()];
+        for (vertex, &label) in (0..).zip(partition.labels()) {
+            let (own, (leader, lead)) = (self.labels.of(vertex), &mut votes[label as usize]);
+            *leader = if *lead == 0 { own } else { *leader };
+            *lead += if *leader == own { 1 } else { -1 };
+        }
+        votes.into_iter().map(|(leader, _)| leader).collect()
+    }
+
+    /// Puts a hierarchy above the clusters, none of which may be empty.
+    pub fn nest(&mut self, hierarchy: &Hierarchy) {
+        let upper = UpperLevels::new(&self.blocks.block_weights(), hierarchy, 0);
+        self.blocks.upper = Some(upper.with_edge_costs());
+        self.approx_scores = ApproxMoveScores::new(&self.blocks);
+        self.energy = self.blocks.energy();
+    }
+
+    /// The hierarchy above [`SearchState::partition`], if there is one.
+    pub fn hierarchy(&self) -> Option<Hierarchy> {
+        Some(self.blocks.upper.as_ref()?.hierarchy(self.blocks.occupied().collect()))
     }
 
     /// Renumbers the clusters so that none is empty.
@@ -221,7 +252,8 @@ impl<'a, O: Objective> SearchState<'a, O> {
     pub fn move_all(&mut self, moves: impl Iterator<Item = (u32, usize)> + Clone) {
         let affected = self.affected_clusters(moves.clone());
         self.energy -= self.blocks.energy_among(&affected);
-        self.relabel_all(moves, &affected);
+        self.relabel_all(moves);
+        self.refresh_all(&affected);
         self.energy += self.blocks.energy_among(&affected);
     }
 
@@ -239,8 +271,8 @@ impl<'a, O: Objective> SearchState<'a, O> {
         (0..is_affected.len()).filter(|&cluster| is_affected[cluster]).collect()
     }
 
-    /// Makes the moves and refreshes each affected cluster once, but leaves the energy stale.
-    fn relabel_all(&mut self, moves: impl Iterator<Item = (u32, usize)>, affected: &[usize]) {
+    /// Makes the moves, but leaves the energy, costs and estimates stale.
+    fn relabel_all(&mut self, moves: impl Iterator<Item = (u32, usize)>) {
         self.with_scratch(|state, MoveScratch { counts, .. }| {
             let (vertices, targets): (Vec<u32>, Vec<usize>) =
                 moves.filter(|&(vertex, to)| state.labels.of(vertex) != to).unzip();
@@ -249,6 +281,9 @@ impl<'a, O: Objective> SearchState<'a, O> {
                 state.relabel(counts, to);
             }
         });
+    }
+
+    fn refresh_all(&mut self, affected: &[usize]) {
         for &cluster in affected {
             self.blocks.refresh(cluster);
             self.approx_scores.refresh(&self.blocks, cluster);
@@ -274,14 +309,19 @@ impl<'a, O: Objective> SearchState<'a, O> {
 
     /// Runs `change`, and rolls it back unless it returns true. Trials do not nest.
     pub fn trial(&mut self, change: impl FnOnce(&mut Self) -> bool) -> bool {
-        let energy = self.energy;
+        let (energy, upper) = (self.energy, self.blocks.upper.clone());
         self.undo.is_recording = true;
         let keep = change(self);
         self.undo.is_recording = false;
         let mut entries = std::mem::take(&mut self.undo.entries);
         if !keep {
             let moves = entries.iter().map(|old| (old.vertex, old.cluster as usize));
-            self.relabel_all(moves.clone(), &self.affected_clusters(moves));
+            let affected = self.affected_clusters(moves.clone());
+            // Moving the vertices back would not give a reopened cluster its old parent.
+            self.blocks.upper = None;
+            self.relabel_all(moves);
+            self.blocks.upper = upper;
+            self.refresh_all(&affected);
             for old in &entries {
                 self.set_second_best(old.vertex, old.second_best as usize, old.delta);
             }

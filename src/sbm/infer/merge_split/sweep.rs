@@ -4,13 +4,12 @@
 //! ranks a vertex's moves, the best few are scored exactly, and the Metropolis rule accepts or
 //! rejects the best. The proposal is not random, so a sweep does not sample the posterior.
 
-use rand::RngExt;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::simd_scores::CandidateMove;
 use super::state::{MoveScratch, SearchState};
-use super::{MIN_GAIN, MIN_PROGRESS};
+use super::{MIN_GAIN, MIN_PROGRESS, metropolis_threshold};
 use crate::random::Random;
 use crate::sbm::graph::Graph;
 use crate::sbm::infer::block_state::neighbour_counts::NeighbourCounts;
@@ -30,11 +29,6 @@ struct BestMove {
     delta: f64,
     /// If false, `delta` is an estimate that was too high to be worth checking.
     is_exact: bool,
-}
-
-/// Draws the delta below which the Metropolis rule accepts a move; at temperature 0 it must gain.
-pub(super) fn metropolis_threshold(temperature: f64, random: &mut Random) -> f64 {
-    if temperature > 0.0 { -temperature * (1.0 - random.random::<f64>()).ln() } else { -MIN_GAIN }
 }
 
 /// The vertices in random order, or in memory order if the graph is too large for the cache.
@@ -98,7 +92,8 @@ impl<O: Objective> SearchState<'_, O> {
                 return if best.is_exact { best } else { estimated };
             }
             let delta = *remove.get_or_insert_with(|| self.blocks.delta_remove(counts, from))
-                + self.blocks.delta_insert(counts, from, to);
+                + self.blocks.delta_insert(counts, from, to)
+                + self.blocks.delta_upper(counts, from, to);
             if delta < best.delta {
                 best = BestMove { to, delta, is_exact: true };
                 threshold = threshold.min(delta);

@@ -4,16 +4,15 @@
 
 use std::ops::RangeInclusive;
 
+use super::softening::soften;
 use super::{PartitionSearch, Restart, RestartSpec, Scores, SearchResult};
 use crate::random::Random;
 use crate::sbm::graph::Graph;
-use crate::sbm::graph::memberships::Memberships;
 use crate::sbm::graph::partition::Partition;
 use crate::sbm::infer::block_state::BlockState;
 use crate::sbm::infer::merge_split::MergeSplit;
 use crate::sbm::infer::relevance::{self, RelevanceRule};
 use crate::sbm::infer::trace::Trace;
-use crate::sbm::infer::vbem::Posterior;
 use crate::sbm::model::BlockModel;
 use crate::sbm::model::fitted::{Groups, SoftPartition};
 use crate::sbm::model::poisson::{Poisson, ln_factorials};
@@ -57,7 +56,7 @@ impl<'a> DegreeCorrectedSearch<'a> {
         random: &mut Random,
     ) -> (Restart, (SoftPartition, Groups)) {
         let (restart, (partition, _)) = super::run(self, spec, random);
-        let (likelihood, SoftPartition { memberships, statistics }) =
+        let (likelihood, SoftPartition { memberships, statistics, .. }) =
             (&self.model.likelihood, &partition);
         let found =
             || relevance::background_cluster(likelihood, self.graph, memberships, statistics);
@@ -82,21 +81,15 @@ impl PartitionSearch for DegreeCorrectedSearch<'_> {
 
     fn search(&self, spec: RestartSpec, random: &mut Random, trace: &mut Trace) -> SearchResult {
         let Self { model, graph, ref objective, .. } = *self;
-        let start = spec.initial_partition(graph);
-        trace.reached("start", self.hard_energy(&start), start.clusters());
-        let search = MergeSplit { objective, graph, allowed: self.clusters.clone() };
-        let found = search.run(&start, spec.effort, random, trace);
-        let posterior =
-            |partition| Posterior::new(model, graph, Memberships::from_partition(partition));
-        // Most rows of memberships are nearly full, so sparse iterations would save nothing.
-        let (mut best, converged) = posterior(&found).converge(model, graph, trace);
-        // A search that starts from one cluster only descends, but a warm start can stay above it.
-        if spec.warm_start.is_some() && self.clusters.contains(&1) {
-            let one_cluster = Partition::one_cluster(graph.vertex_count());
-            if self.hard_energy(&one_cluster) < best.free_energy {
-                best = posterior(&one_cluster);
-            }
-        }
+        let found = spec.cached_search((random, trace), |random, trace| {
+            let start = spec.initial_partition(graph);
+            trace.reached("start", self.hard_energy(&start), start.clusters());
+            let search = MergeSplit { objective, graph, allowed: self.clusters.clone() };
+            search.run(&start, spec.effort, random, trace)
+        });
+        let (best, converged) = spec.cached_softening(&found, (random, trace), |random, trace| {
+            soften((model, graph), &found, &self.clusters, spec, random, trace)
+        });
         let background = relevance::background_cluster(
             &model.likelihood,
             graph,

@@ -1,24 +1,63 @@
-//! A restart of the microcanonical degree-corrected model (Peixoto, 2017).
+//! A restart of the microcanonical degree-corrected model (Peixoto, 2017), flat or nested.
 //!
 //! The merge-split search minimises the description length, the nats that encode the graph. It ends
 //! on a hard partition, so a vertex's memberships are its probabilities given all other labels.
 
 use std::ops::RangeInclusive;
 
+use super::spectral_start::{self, SpectralStart};
 use super::{PartitionSearch, RestartSpec, Scores, SearchResult};
 use crate::random::Random;
 use crate::sbm::graph::Graph;
 use crate::sbm::graph::block_statistics::BlockStatistics;
+use crate::sbm::graph::hierarchy::Hierarchy;
 use crate::sbm::graph::memberships::Memberships;
-use crate::sbm::infer::description_length;
+use crate::sbm::graph::partition::Partition;
 use crate::sbm::infer::merge_split::MergeSplit;
 use crate::sbm::infer::trace::Trace;
+use crate::sbm::infer::{description_length, nested_description_length};
 use crate::sbm::model::dc::description_length::MicrocanonicalDcsbm;
 
 pub(crate) struct MicrocanonicalSearch<'a> {
     pub model: &'a MicrocanonicalDcsbm,
     pub graph: &'a Graph,
     pub clusters: RangeInclusive<usize>,
+}
+
+impl MicrocanonicalSearch<'_> {
+    fn merge_split<'m>(
+        &'m self,
+        objective: &'m MicrocanonicalDcsbm,
+    ) -> MergeSplit<'m, MicrocanonicalDcsbm> {
+        MergeSplit { objective, graph: self.graph, allowed: self.clusters.clone() }
+    }
+
+    /// Also returns whether the result is a spectral start, which further moves would dissolve.
+    fn flat_search(
+        &self,
+        model: &MicrocanonicalDcsbm,
+        start: &Partition,
+        spec: RestartSpec,
+        random: &mut Random,
+        trace: &mut Trace,
+    ) -> (Partition, bool) {
+        let (search, length) =
+            (self.merge_split(model), |it: &Partition| description_length(model, self.graph, it));
+        let at_start = length(start);
+        trace.reached("start", at_start, start.clusters());
+        let found = search.run(start, spec.effort, random, trace);
+        if spec.warm_start.is_some() && self.clusters.contains(&start.clusters()) {
+            return (if length(&found) > at_start { start.clone() } else { found }, false);
+        }
+        let is_forced = found.clusters() == *self.clusters.start()
+            && spectral_start::tiny_cluster(&found).is_some();
+        let spectral = is_forced
+            .then(|| spectral_start::propose(self.graph, &found, &self.clusters, length, random));
+        match spectral.flatten() {
+            Some(SpectralStart { partition, is_preferred: true }) => (partition, true),
+            _ => (found, false),
+        }
+    }
 }
 
 impl PartitionSearch for MicrocanonicalSearch<'_> {
@@ -28,18 +67,44 @@ impl PartitionSearch for MicrocanonicalSearch<'_> {
 
     fn search(&self, spec: RestartSpec, random: &mut Random, trace: &mut Trace) -> SearchResult {
         let Self { model, graph, .. } = *self;
-        let search = MergeSplit { objective: model, graph, allowed: self.clusters.clone() };
         let start = spec.initial_partition(graph);
-        trace.reached("start", description_length(model, graph, &start), start.clusters());
-        let partition = search.run(&start, spec.effort, random, trace);
-        SearchResult::new(search.conditionals(&partition), true)
+        if model.is_flat {
+            let (found, _) = self.flat_search(model, &start, spec, random, trace);
+            return SearchResult::new(self.merge_split(model).conditionals(&found), true);
+        }
+        // The flat model finds the large clusters sooner, but would merge those of a warm start.
+        let (start, is_final) = match spec.warm_start {
+            Some(_) => (start, false),
+            None => {
+                let (flat, quick) =
+                    (MicrocanonicalDcsbm::new(graph), RestartSpec { effort: 0.0, ..spec });
+                self.flat_search(&flat, &start, quick, random, &mut Trace::default())
+            }
+        };
+        let hierarchy = spec.warm_start.and_then(|start| start.hierarchy.clone());
+        let hierarchy = hierarchy.unwrap_or_else(|| Hierarchy::flat(start.clusters()));
+        let length = nested_description_length(model, graph, &start, Some(&hierarchy));
+        trace.reached("start", length, start.clusters());
+        let search = self.merge_split(model);
+        let (memberships, hierarchy) = match is_final {
+            true => (search.conditionals(&start), Some(hierarchy)),
+            false => search.run_nested((&start, &hierarchy), spec.effort, random, trace),
+        };
+        SearchResult { hierarchy, ..SearchResult::new(memberships, true) }
     }
 
     fn score(&self, result: &SearchResult) -> Scores {
         let partition = result.memberships.map_partition();
         let (statistics, length) = rayon::join(
             || BlockStatistics::new(self.graph, &Memberships::from_partition(&partition)),
-            || description_length(self.model, self.graph, &partition),
+            || {
+                nested_description_length(
+                    self.model,
+                    self.graph,
+                    &partition,
+                    result.hierarchy.as_ref(),
+                )
+            },
         );
         Scores { statistics, free_energy: length, icl: length }
     }

@@ -1,10 +1,14 @@
 //! One restart: a search from one random stream, whose clusters are then numbered and scored.
 //!
-//! Each file here joins a family of models to the engines that fit it.
+//! A file for each family of models joins it to the engines that fit it. Several of them use
+//! `softening`, `spectral_start` and the `cache`.
 
+pub(crate) mod cache;
 pub(crate) mod degree_corrected;
 pub(crate) mod microcanonical;
 pub(crate) mod overlapping;
+mod softening;
+mod spectral_start;
 pub(crate) mod stochastic;
 pub(crate) mod variational;
 
@@ -15,11 +19,13 @@ use super::trace::Trace;
 use crate::random::Random;
 use crate::sbm::graph::Graph;
 use crate::sbm::graph::block_statistics::BlockStatistics;
+use crate::sbm::graph::hierarchy::Hierarchy;
 use crate::sbm::graph::memberships::Memberships;
 use crate::sbm::graph::partition::Partition;
 use crate::sbm::model::bernoulli_dc::SigmoidDegreeCorrection;
 use crate::sbm::model::fitted::{ClassLists, SoftPartition};
 use crate::sbm::model::method::Criterion;
+use cache::RestartCache;
 
 /// An earlier partition for a search to start from.
 #[derive(Debug, Clone)]
@@ -29,6 +35,8 @@ pub(crate) struct WarmStart {
     pub irrelevant: Option<usize>,
     /// Its overlapping classes, if it has any. They are numbered from 1 without gaps.
     pub classes: Option<ClassLists>,
+    /// The levels above its clusters, if it is from a nested fit.
+    pub hierarchy: Option<Hierarchy>,
 }
 
 impl WarmStart {
@@ -51,6 +59,7 @@ pub(crate) struct RestartSpec<'a> {
     pub run: usize,
     pub warm_start: Option<&'a WarmStart>,
     pub effort: f64,
+    pub cache: Option<&'a RestartCache>,
 }
 
 impl RestartSpec<'_> {
@@ -98,15 +107,16 @@ impl Restart {
 /// What a search ends with, before its clusters are numbered.
 pub(crate) struct SearchResult {
     memberships: Memberships,
-    /// These are the only parameters that do not follow from the memberships.
+    /// These two are the only parameters that do not follow from the memberships.
     degree_correction: Option<SigmoidDegreeCorrection>,
+    hierarchy: Option<Hierarchy>,
     irrelevant: Option<(usize, RelevanceRule)>,
     converged: bool,
 }
 
 impl SearchResult {
     fn new(memberships: Memberships, converged: bool) -> Self {
-        Self { memberships, degree_correction: None, irrelevant: None, converged }
+        Self { memberships, degree_correction: None, hierarchy: None, irrelevant: None, converged }
     }
 }
 
@@ -139,9 +149,10 @@ pub(crate) fn run(
     let order = cluster_order(partition.labels(), &activity, irrelevant);
     result.memberships.reorder(&order);
     result.degree_correction.iter_mut().for_each(|correction| correction.reorder(&order));
+    result.hierarchy = result.hierarchy.map(|hierarchy| hierarchy.above(order));
     // Scoring in the final order gives equal partitions equal free energies, to the bit.
     let Scores { statistics, free_energy, icl } = search.score(&result);
-    let SearchResult { memberships, degree_correction, irrelevant, converged } = result;
+    let SearchResult { memberships, degree_correction, hierarchy, irrelevant, converged } = result;
     trace.reached("result", free_energy, partition.clusters());
     let first_label = usize::from(irrelevant.is_none());
     let restart = Restart {
@@ -157,7 +168,7 @@ pub(crate) fn run(
         seconds: started.elapsed().as_secs_f64(),
         trace,
     };
-    (restart, (SoftPartition { memberships, statistics }, degree_correction))
+    (restart, (SoftPartition { memberships, statistics, hierarchy }, degree_correction))
 }
 
 /// Puts the irrelevant cluster first, and the others by weight per vertex and then by first vertex.

@@ -5,6 +5,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::softening::soften;
 use super::{PartitionSearch, RestartSpec, Scores, SearchResult};
 use crate::random::Random;
 use crate::sbm::graph::Graph;
@@ -112,14 +113,16 @@ impl<'a, L: Likelihood> VariationalSearch<'a, L> {
         trace: &mut Trace,
     ) -> SearchResult {
         let Self { model, graph, .. } = *self;
-        let mut partition = self.merge_split(spec, random, trace);
+        let mut partition = spec
+            .cached_search((random, trace), |random, trace| self.merge_split(spec, random, trace));
         if self.finds_irrelevant {
             let min_clusters = *self.clusters.start();
             partition = relevance::merge_noise(&model.likelihood, graph, &partition, min_clusters);
         }
-        let start = Posterior::new(model, graph, Memberships::from_partition(&partition));
         let (Posterior { memberships, statistics, .. }, converged) =
-            start.converge_accelerated(model, graph, trace);
+            spec.cached_softening(&partition, (random, trace), |random, trace| {
+                soften((model, graph), &partition, &self.clusters, spec, random, trace)
+            });
         let by_rule =
             || relevance::irrelevant_cluster(&model.likelihood, graph, &memberships, &statistics);
         let irrelevant = self.finds_irrelevant.then(by_rule).flatten();

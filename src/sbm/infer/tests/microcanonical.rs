@@ -1,7 +1,11 @@
 //! The description length of the microcanonical degree-corrected model, term by term.
 
+use std::collections::BTreeMap;
+
 use statrs::function::gamma::ln_gamma;
 
+use crate::sbm::graph::hierarchy::Hierarchy;
+use crate::sbm::graph::partition::Partition;
 use crate::sbm::infer::description_length;
 use crate::sbm::infer::fixtures::pairs;
 use crate::sbm::infer::fixtures::{Dense, RandomCase, for_each_case};
@@ -57,6 +61,42 @@ impl Dense {
         let blocks =
             if self.directed { clusters * clusters } else { clusters * (clusters + 1) / 2 };
         -(ln_graph + ln_degrees + ln_labels - ln_choose(blocks + edges - 1, edges))
+    }
+}
+
+impl Dense {
+    /// The nested model's length, with each level's block weights summed afresh from the edges.
+    pub fn nested_length(
+        &self,
+        lowest: &Partition,
+        hierarchy: &Hierarchy,
+        ln_q: impl Fn(i64, i64) -> f64,
+    ) -> f64 {
+        let pairs_within = |n: i64| if self.directed { n * n } else { n * (n + 1) / 2 };
+        let edges: i64 = self.weights.iter().flatten().map(|&weight| i64::from(weight)).sum();
+        let mut length = self.description_length(lowest.labels(), ln_q)
+            - ln_choose(pairs_within(lowest.clusters() as i64) + edges - 1, edges);
+        let mut labels = lowest.labels().to_vec();
+        for level in hierarchy.levels() {
+            labels.iter_mut().for_each(|label| *label = level.labels()[*label as usize]);
+            let mut blocks = BTreeMap::<_, i64>::new();
+            for (i, j) in pairs(self.vertices(), self.directed) {
+                let (k, l) = (labels[i] as usize, labels[j] as usize);
+                let block = if self.directed { (k, l) } else { (k.min(l), k.max(l)) };
+                *blocks.entry(block).or_default() += i64::from(self.weights[i][j]);
+            }
+            let size = |cluster: usize| level.sizes()[cluster] as i64;
+            for ((k, l), weight) in blocks {
+                let pairs = if k == l { pairs_within(size(k)) } else { size(k) * size(l) };
+                length += ln_choose(pairs + weight - 1, weight);
+            }
+            let (children, clusters) = (level.labels().len() as i64, level.clusters());
+            length += ln_factorial(children)
+                + (children as f64).ln()
+                + ln_choose(children - 1, clusters as i64 - 1)
+                - (0..clusters).map(|cluster| ln_factorial(size(cluster))).sum::<f64>();
+        }
+        length
     }
 }
 

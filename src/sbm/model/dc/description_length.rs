@@ -27,6 +27,8 @@ pub(crate) struct MicrocanonicalDcsbm {
     directed: bool,
     vertices: f64,
     weight: f64,
+    /// Whether the block counts have their flat prior, and not the nested model's upper levels.
+    pub is_flat: bool,
     /// The terms that no partition changes.
     constant: f64,
     classes: DegreeClasses,
@@ -46,12 +48,18 @@ impl MicrocanonicalDcsbm {
             directed: graph.is_directed(),
             vertices,
             weight: graph.weight() as f64,
+            is_flat: true,
             constant: of_edges - of_degrees + lgamma(vertices + 1.0) + vertices.ln(),
             classes,
             ln_q: QuickLnQ::new(),
             ln_smoothed: Ln::new(SMOOTHING),
             n_ln_n: NLnN::new(),
         }
+    }
+
+    /// The lowest level of the nested model, which leaves the block counts to the levels above.
+    pub fn lowest_level(graph: &Graph) -> Self {
+        Self { is_flat: false, ..Self::new(graph) }
     }
 
     /// How far [`Objective::cluster_cost`], with its [`QuickLnQ`], lies below the true value.
@@ -98,7 +106,8 @@ impl Objective for MicrocanonicalDcsbm {
 
     fn cluster_count_cost(&self, clusters: usize) -> f64 {
         let blocks = if self.directed { clusters.pow(2) } else { clusters * (clusters + 1) / 2 };
-        ln_choose(blocks as f64 + self.weight - 1.0, self.weight)
+        let of_counts = || ln_choose(blocks as f64 + self.weight - 1.0, self.weight);
+        (if self.is_flat { of_counts() } else { 0.0 })
             + ln_choose(self.vertices - 1.0, clusters as f64 - 1.0)
             + self.constant
     }

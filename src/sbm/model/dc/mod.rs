@@ -28,7 +28,7 @@ pub(crate) mod integer_partitions;
 use ndarray::Array2;
 
 use super::definition::{Definition, Description, Generator};
-use super::fitted::{ExtraColumns, ExtraValues, FittedModel};
+use super::fitted::{ExtraColumns, ExtraValues, FittedModel, SoftPartition};
 use super::method::Method;
 use super::poisson::{Poisson, PoissonSbm};
 use super::prediction::{EdgeValues, FittedParameters, LinkFunction, Predictor};
@@ -53,13 +53,7 @@ impl Definition for Dcsbm {
     };
 
     fn fit((): (), graph: &Graph, engines: &mut impl Engines) -> Result<FittedModel> {
-        let partition = engines.microcanonical(graph, &MicrocanonicalDcsbm::new(graph));
-        // The model has no rates, so its blocks are described as the Poisson model would.
-        let [shape, rate] =
-            [Hyperparameter::Shape, Hyperparameter::Rate].map(Hyperparameter::default_value);
-        let estimates = partition.estimates(&Poisson::new(shape, rate));
-        let vertex_columns = strength_columns(graph);
-        Ok(FittedModel { vertex_columns, ..FittedModel::new(estimates, partition) })
+        Ok(described(graph, engines.microcanonical(graph, &MicrocanonicalDcsbm::new(graph))))
     }
 
     /// The model has no rates, so this uses the posterior means of its Poisson counterpart, with an
@@ -85,6 +79,17 @@ impl Definition for Dcsbm {
             link: LinkFunction::Propensities(propensities),
             edges: EdgeValues::Counts(Poisson::at_least_one),
         })
+    }
+}
+
+/// The model has no rates, so this describes its blocks as the Poisson model would.
+pub(super) fn described(graph: &Graph, partition: SoftPartition) -> FittedModel {
+    let [shape, rate] =
+        [Hyperparameter::Shape, Hyperparameter::Rate].map(Hyperparameter::default_value);
+    let estimates = partition.estimates(&Poisson::new(shape, rate));
+    FittedModel {
+        vertex_columns: strength_columns(graph),
+        ..FittedModel::new(estimates, partition)
     }
 }
 

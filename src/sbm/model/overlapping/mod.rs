@@ -57,6 +57,7 @@ impl Definition for OverlappingSbm {
         weights: EdgeWeights::Ignored,
         structure: ClusterStructure::Overlapping,
         has_groups: false,
+        has_hierarchy: false,
         block_parameter: BlockParameter::LogOdds,
         // At worst every update visits every pair of vertices. The paper tries up to 15 classes.
         limits: SizeLimits {
@@ -91,7 +92,10 @@ impl Definition for OverlappingSbm {
             ],
             notes: notes(graph, &classes),
             classes: Some(classes),
-            ..FittedModel::new(estimates.collect(), SoftPartition { memberships, statistics })
+            ..FittedModel::new(
+                estimates.collect(),
+                SoftPartition { memberships, statistics, hierarchy: None },
+            )
         })
     }
 

@@ -50,6 +50,7 @@ impl Definition for PoissonSbm {
         weights: EdgeWeights::Counts,
         structure: ClusterStructure::Partition,
         has_groups: false,
+        has_hierarchy: false,
         block_parameter: BlockParameter::Rate,
         limits: SizeLimits::DEFAULT,
         generator: Some(Generator::Poisson),
