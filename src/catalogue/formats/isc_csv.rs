@@ -125,12 +125,13 @@ impl LineFormat for IscCsv {
             (self.columns, self.is_in_table) = (Some(columns), true);
             return LineRole::Unused;
         }
-        if fields == ["STOP"] || fields.first().is_some_and(|it| starts_with_words(it, "DATA_TYPE"))
-        {
-            (self.is_in_table, self.awaits_stop) = (false, fields != ["STOP"]);
+        let id = fields.get(self.columns.as_ref().map_or(0, |columns| columns.id));
+        // Where columns have been moved, the word has moved with the ids.
+        let is_stop = fields.first().into_iter().chain(id).any(|field| field == "STOP");
+        if is_stop || fields.first().is_some_and(|it| starts_with_words(it, "DATA_TYPE")) {
+            (self.is_in_table, self.awaits_stop) = (false, !is_stop);
             return LineRole::Unused;
         }
-        let id = fields.get(self.columns.as_ref().map_or(0, |columns| columns.id));
         if fields == [""] {
             LineRole::Unused
         } else if self.is_in_table && !is_blank_or_comment(line) {

@@ -202,3 +202,13 @@ fn isc_csv_may_have_its_columns_moved_or_added_to() {
         assert_eq!(ingest(format!("{table}\n"), &[]).csv().lines(), event, "{table}");
     }
 }
+
+#[test]
+fn the_closing_word_of_an_isc_table_counts_wherever_a_spreadsheet_has_put_it() {
+    let table = "DATA_TYPE EVENT_CATALOGUE\nAUTHOR,DATE,TIME,LAT,LON,EVENTID,AUTHOR,TYPE,MAG\n\
+                 AAA,2001-02-03,04:05:06,-20.5,-175.25,901,AAA,mb,5.6\n";
+    for stop in ["STOP,,,,,,,,,checked\n", ",,,,,STOP,,,\n"] {
+        assert_eq!(column("magnitude", format!("{table}{stop}"), &[]), ["5.6"]);
+    }
+    ingest(table, &[]).fails(65, "cut short");
+}
