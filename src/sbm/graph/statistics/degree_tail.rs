@@ -127,7 +127,7 @@ pub(super) fn fit(degrees: impl Iterator<Item = usize>) -> Option<DegreeTail> {
 
 #[cfg(test)]
 mod tests {
-    use rand_distr::{Distribution, LogNormal, Zeta};
+    use rand_distr::{Distribution, Zeta};
 
     use super::*;
     use crate::random::seeded;
@@ -141,8 +141,7 @@ mod tests {
     }
 
     #[test]
-    fn a_power_law_gives_its_exponent_and_a_log_normal_law_is_told_apart() {
-        let mut rejections = 0;
+    fn a_power_law_gives_its_exponent_and_is_not_taken_for_log_normal() {
         for seed in 0..5 {
             let degrees = Zeta::new(2.5).unwrap().sample_iter(seeded(seed)).take(20_000);
             let tail = fit(degrees.map(|degree: f64| degree as usize)).unwrap();
@@ -151,11 +150,16 @@ mod tests {
                 tail.exponent_error < 0.06 && (tail.ratio > 0.0 || tail.p_value > 0.1),
                 "{tail:?}"
             );
-
-            let degrees = LogNormal::new(1.0, 1.0).unwrap().sample_iter(seeded(seed)).take(50_000);
-            let tail = fit(degrees.map(|degree: f64| degree.round() as usize)).unwrap();
-            rejections += u32::from(tail.ratio < 0.0 && tail.p_value < 0.1);
         }
-        assert!(rejections >= 3, "{rejections}");
+    }
+
+    #[test]
+    fn a_log_normal_histogram_gives_the_figures_of_another_program() {
+        let count = |k: f64| (8000.0 / k * (-(k.ln() - 1.0).powi(2) / 2.0).exp()) as usize;
+        let tail = fit((1..100).flat_map(|k| std::iter::repeat_n(k, count(k as f64)))).unwrap();
+        // The expected values come from the Python package powerlaw.
+        assert_eq!(tail.min_degree, 13, "{tail:?}");
+        assert!((tail.exponent - 3.4886).abs() < 1e-3, "{tail:?}");
+        assert!((tail.ratio + 4.648).abs() < 0.02, "{tail:?}");
     }
 }
