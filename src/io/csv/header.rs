@@ -65,6 +65,13 @@ pub(super) fn record_of(line: &[u8], delimiter: u8) -> csv::ByteRecord {
     if delimiter == b' ' {
         tabs_to_spaces(&mut line);
     }
+    // Setting up a parser takes far longer than one line does, and a plain line needs none.
+    let plain = line.strip_suffix(b"\n").unwrap_or(&line);
+    if plain.first().is_some_and(u8::is_ascii)
+        && memchr::memchr3(b'"', b'\r', b'\n', plain).is_none()
+    {
+        return plain.split(|&byte| byte == delimiter).collect();
+    }
     let record = reader_builder(delimiter).from_reader(line.as_slice()).into_byte_records().next();
     record.and_then(Result::ok).unwrap_or_default()
 }

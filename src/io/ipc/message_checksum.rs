@@ -5,7 +5,7 @@
 //! header up to there. A batch is thus checked before any row of it is used, and its length before
 //! it is read. CRC-32 finds every flipped bit, and is fast enough for a pipe.
 
-use flate2::Crc;
+use crc32fast::Hasher;
 
 use crate::io::provenance::resembles;
 
@@ -18,9 +18,9 @@ pub(super) const PREFIX_BYTES: usize = 8;
 const ALIGNMENT: usize = 64;
 
 fn crc<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> [u8; 4] {
-    let mut crc = Crc::new();
+    let mut crc = Hasher::new();
     parts.into_iter().for_each(|part| crc.update(part));
-    crc.sum().to_le_bytes()
+    crc.finalize().to_le_bytes()
 }
 
 /// Pads a header, and adds the checksums of the message whose body has these parts.
