@@ -13,6 +13,7 @@ import time
 from typing import Any
 
 import graph_tool
+import numpy
 from graph_tool import inference
 
 
@@ -64,7 +65,8 @@ def score_nested(edges: str, partition: str, hierarchy: str) -> dict[str, float]
     levels = {0: [clusters[vertex] - 1 for vertex in ids]}
     for level, _, parent in sorted(read_integers(hierarchy)):
         levels.setdefault(level, []).append(parent - 1)
-    state = inference.NestedBlockState(graph, bs=list(levels.values()), eweight=weights)
+    labels = [numpy.array(level) for level in levels.values()]
+    state = inference.NestedBlockState(graph, bs=labels, eweight=weights)
     return {"length": state.entropy()}
 
 
