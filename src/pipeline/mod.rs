@@ -1,6 +1,6 @@
 //! The `run` command: runs a pipeline's stages in one process, into a new folder called a run.
 //!
-//! 1. [`mod@file`] reads the TOML into the [`stages`], and takes the [`lock`] on the [`archive`].
+//! 1. [`mod@file`] reads the TOML into the [`stages`], and [`lock`] locks the output folder.
 //! 2. Nothing more happens if the [`fingerprint`] is that of the [`previous`] run.
 //! 3. The network is built, the [`guards`] check it, and the [`fits`] are run and given their
 //!    [`descriptions`].

@@ -1,4 +1,4 @@
-//! The run whose counts of events a new run is held to.
+//! The run with whose counts of events the guards compare a new run's.
 //!
 //! Several files of a run record those counts, so damage to one of them turns no guard off.
 
@@ -41,7 +41,7 @@ impl Baseline {
         }
     }
 
-    /// The tables come before the manifest, because only they have checksums of their own.
+    /// The tables come before the manifest, because reading them verifies their checksums.
     fn read(run: &Path) -> Option<Self> {
         let of_table = |name| Some(LoadedTable::open(&run.join(name)).ok()?.provenance);
         let of_manifest = || Some(Provenance { stages: Manifest::read(run).ok()??.stages });

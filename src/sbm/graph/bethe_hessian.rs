@@ -2,8 +2,8 @@
 //! Zdeborová (2014), *Spectral clustering of graphs with the Bethe Hessian*.
 //!
 //! With A the adjacency matrix, D the degrees and r² the mean excess degree, the Hessian is
-//! (r² - 1) I - r A + D. It has a negative eigenvalue for each group, at r if the group keeps to
-//! itself and at -r if it avoids itself. By Sylvester's law of inertia, those are the eigenvalues
+//! (r² - 1) I - r A + D. It has a negative eigenvalue for each group, at r if the group is
+//! assortative and at -r if it is not. By Sylvester's law of inertia, those are the eigenvalues
 //! beyond ±1 of r S A S, where S = (D + r² - 1)^(-1/2). A Chebyshev polynomial amplifies just these,
 //! so subspace iteration finds them in a few dozen passes. Directions and weights are ignored.
 

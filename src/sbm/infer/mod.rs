@@ -3,7 +3,8 @@
 //! `merge_split` is the default search over hard partitions, whose counts `block_state` keeps, and
 //! `vbem` refines its result by variational Bayes EM. `blockloading` has the published searches,
 //! `svi` stochastic variational inference, `overlapping` the model of that name, and `gibbs` a
-//! sampler. `hierarchy` has the nested model's upper levels. `relevance` finds the cluster of noise, if any, and `restart` drives the engines.
+//! sampler. `hierarchy` has the nested model's upper levels. `relevance` finds the cluster of
+//! noise, if any, and `restart` drives the engines.
 
 mod block_state;
 pub(crate) mod blockloading;

@@ -82,13 +82,14 @@ impl<O: Objective> SearchState<'_, O> {
         self.adopt_growth(grown, random)
     }
 
-    /// Divides every cluster that keeps to itself by the Louvain method, and then merges back. Many
-    /// small communities may gain only all together, and once the upper levels have followed.
+    /// Divides every assortative cluster by the Louvain method, and then merges back. Many small
+    /// communities may gain only all together, and once the upper levels have been fitted to them.
     fn split_into_communities(&mut self, random: &mut Random) -> bool {
         let (mut labels, mut clusters) = (self.partition().labels().to_vec(), self.blocks.clusters);
         for cluster in self.blocks.occupied() {
             let (totals, mut members) =
                 (self.blocks.totals[cluster], self.labels.members(cluster).to_vec());
+            // A cluster is assortative if over half the ends of its edges belong to inner ones.
             if 4 * totals.inner <= totals.weight() {
                 continue;
             }

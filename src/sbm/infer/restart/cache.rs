@@ -10,7 +10,7 @@ use crate::sbm::graph::partition::Partition;
 use crate::sbm::infer::trace::Trace;
 use crate::sbm::infer::vbem::Posterior;
 
-/// A posterior is kept only while the restarts up to its own could hold this many memberships.
+/// A bound on memory: a posterior is cached only if its size times its restart's number is within it.
 const MAX_MEMBERSHIPS: usize = 1 << 23;
 
 #[derive(Default)]
