@@ -63,6 +63,16 @@ pub fn events_and_edges(bench: &mut Bench) -> Result<()> {
     Ok(())
 }
 
+pub fn network_statistics(bench: &mut Bench) -> Result<()> {
+    let cost = |vertices| {
+        let graph = simulate_planted_graph(bench, vertices)?;
+        bench.run_repeatedly(3, &format!("stats {graph}.parquet -o stats.parquet"))
+    };
+    let costs = [cost(50_000)?, cost(500_000)?];
+    report_growth(bench, "edges described by stats", costs);
+    Ok(())
+}
+
 pub fn large_graphs(bench: &mut Bench) -> Result<()> {
     let graph = simulate_planted_graph(bench, 1_000_000)?;
     for model in ["poisson", "dc"] {

@@ -13,6 +13,7 @@ mod real_data;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/cli/support/rows.rs"]
 mod rows;
+mod searches;
 mod sequences;
 
 use std::process::Command;
@@ -21,13 +22,15 @@ use bench::{Bench, Result};
 
 type Part = fn(&mut Bench) -> Result<()>;
 
-const PARTS: [(&str, Part); 14] = [
+const PARTS: [(&str, Part); 16] = [
     ("reference", peers::reference_network),
     ("nested", peers::nested),
+    ("searches", searches::without_a_peer),
     ("challenge", peers::graph_challenge),
     ("challenge-large", peers::large_graph_challenge),
     ("catalogue", peers::catalogue),
     ("growth", growth::events_and_edges),
+    ("stats", growth::network_statistics),
     ("large", growth::large_graphs),
     ("bruces", sequences::beside_bruces),
     ("sequences", sequences::growth),

@@ -87,7 +87,7 @@ pub fn reference_network(bench: &mut Bench) -> Result<()> {
         theirs.cost,
         format!("{}; {seed_agreement}", theirs.describe("length")),
     );
-    for (model, effort) in [("poisson", 1.0), ("poisson", 0.3), ("dc", 1.0), ("dc", 0.0)] {
+    for (model, effort) in [("poisson", 1.0), ("poisson", 0.5), ("dc", 1.0), ("dc", 0.0)] {
         let flags = format!("--model {model} --effort {effort}");
         let mut ours = Series::ours(bench, REFERENCE_EDGES, &flags, 10)?;
         let (speed, nmi) = (theirs.cost.seconds / ours.cost.seconds, bench.nmi(&ours.partitions)?);
@@ -97,9 +97,12 @@ pub fn reference_network(bench: &mut Bench) -> Result<()> {
                 ours.worst() < theirs.scores[0],
                 format!("{flags} beats graph-tool's best"),
             );
+            bench.require(effort < 1.0 || ours.worst() <= 253_200.0, "dc reaches 253,200");
+            bench.require(speed >= 20.0, format!("{flags} at 20 times graph-tool's speed"));
             format!("{} (ours within {gap:.1})", ours.describe("its length"))
         } else {
             bench.require(ours.worst() <= 141_450.0, format!("{flags} reaches 141,450"));
+            bench.require(effort < 1.0 || ours.worst() <= 141_260.0, "poisson reaches 141,260");
             bench.require(effort < 1.0 || nmi[0] >= 0.92, "seeds agree at NMI 0.92");
             ours.describe("free energy")
         };

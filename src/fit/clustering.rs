@@ -124,5 +124,6 @@ pub fn fit_graph(graph: &Graph, settings: &FitSettings) -> Result<Clustering> {
     if settings.init.is_some() {
         return Err(Error::usage("`init` needs a table's vertex ids; use `fit`"));
     }
-    Clustering::fit(graph, &settings.check()?, &WarmStarts::default())
+    // A `Clustering` has no marginal probabilities to show, so none are sampled.
+    Clustering::fit(graph, &FitPlan { sweeps: 0, ..settings.check()? }, &WarmStarts::default())
 }

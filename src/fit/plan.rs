@@ -23,6 +23,8 @@ use crate::sbm::model::{Model, ModelSettings};
 const DEFAULT_MAX_VBEM_CLUSTERS: usize = 15;
 const DEFAULT_MAX_SVI_CLUSTERS: usize = 100;
 const MAX_RESTARTS: usize = 1000;
+const DEFAULT_SWEEPS: usize = 40;
+const MAX_SWEEPS: usize = 100_000;
 const MAX_EFFORT: f64 = 1000.0;
 /// The limit for `--start hierarchical`, since Ward's clustering holds two N x N matrices.
 const MAX_HIERARCHICAL_VERTICES: usize = 5000;
@@ -44,6 +46,8 @@ pub(crate) struct FitPlan {
     pub clusters: RangeInclusive<usize>,
     /// The least similarity of clusters that are joined, if the model has groups.
     pub group_similarity: f64,
+    /// The Gibbs sweeps of each chain, if the model has marginal probabilities.
+    pub sweeps: usize,
     pub restarts: usize,
     pub shard: Shard,
     pub seed: u64,
@@ -55,6 +59,23 @@ fn comma_separated<T: ToString>(choices: impl IntoIterator<Item = T>) -> String 
 
 fn fits(method: Method, model: Model) -> bool {
     method == Method::Auto || model.description().methods.contains(&method)
+}
+
+/// Refuses a flag that needs a feature which the model lacks, and names the models that have it.
+fn check_model_has(
+    flag: &str,
+    model: Model,
+    feature: &str,
+    has: fn(Description) -> bool,
+) -> Result<()> {
+    if has(model.description()) {
+        return Ok(());
+    }
+    let models = Model::value_variants().iter().filter(|own| has(own.description()));
+    Err(Error::usage(format!(
+        "{flag} does not apply to --model {model}; the models with {feature} are {}",
+        comma_separated(models)
+    )))
 }
 
 impl FitSettings {
@@ -78,6 +99,7 @@ impl FitSettings {
             model_settings: self.model_settings(model)?,
             criterion: self.criterion,
             group_similarity: self.group_similarity(model)?,
+            sweeps: self.sweeps(model)?,
             restarts,
             shard,
             seed: self.seed,
@@ -193,14 +215,17 @@ impl FitSettings {
 
     fn group_similarity(&self, model: Model) -> Result<f64> {
         let Some(given) = self.group_similarity else { return Ok(DEFAULT_SIMILARITY) };
-        if !model.description().has_groups {
-            let models = Model::value_variants().iter().filter(|own| own.description().has_groups);
-            return Err(Error::usage(format!(
-                "--group-similarity does not apply to --model {model}; the models with groups are {}",
-                comma_separated(models)
-            )));
-        }
+        check_model_has("--group-similarity", model, "groups", |own| own.has_groups)?;
         check_range("--group-similarity", given, 0.0..=MAX_SIMILARITY)
+    }
+
+    /// One restart asks for a quick answer, which the sampling would take as long as again.
+    fn sweeps(&self, model: Model) -> Result<usize> {
+        let default = if self.restarts > 1 { DEFAULT_SWEEPS } else { 0 };
+        if self.sweeps.is_some_and(|sweeps| sweeps > 0) {
+            check_model_has("--sweeps", model, "a Gibbs sampler", |own| own.has_marginals)?;
+        }
+        check_range("--sweeps", self.sweeps.unwrap_or(default), 0..=MAX_SWEEPS)
     }
 
     fn model_settings(&self, model: Model) -> Result<ModelSettings> {

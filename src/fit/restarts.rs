@@ -11,6 +11,7 @@ use crate::progress;
 use crate::random::{self, Random};
 use crate::sbm::graph::Graph;
 use crate::sbm::infer::blockloading::filtering;
+use crate::sbm::infer::merge_split::marginals::marginal_probabilities;
 use crate::sbm::infer::restart::cache::RestartCache;
 use crate::sbm::infer::restart::degree_corrected::DegreeCorrectedSearch;
 use crate::sbm::infer::restart::microcanonical::MicrocanonicalSearch;
@@ -162,9 +163,21 @@ impl Engines for RestartRunner<'_> {
         self.run(|spec, random| search.run(spec, *group_similarity, random))
     }
 
-    fn microcanonical(&mut self, graph: &Graph, model: &MicrocanonicalDcsbm) -> SoftPartition {
-        let clusters = self.plan.clusters.clone();
-        self.best_partition(&MicrocanonicalSearch { model, graph, clusters })
+    fn microcanonical(
+        &mut self,
+        graph: &Graph,
+        model: &MicrocanonicalDcsbm,
+    ) -> (SoftPartition, Option<Vec<f64>>) {
+        let FitPlan { ref clusters, seed, restarts, sweeps, .. } = *self.plan;
+        let best =
+            self.best_partition(&MicrocanonicalSearch { model, graph, clusters: clusters.clone() });
+        // No restart uses this stream, so every shard would sample alike from the same partition.
+        let random = random::streams(seed).nth(restarts + 1).filter(|_| sweeps > 0);
+        let marginals = random.map(|mut random| {
+            let start = (&best.memberships.map_partition(), best.hierarchy.as_ref());
+            marginal_probabilities((model, graph), start, sweeps, &mut random)
+        });
+        (best, marginals)
     }
 
     fn stochastic(

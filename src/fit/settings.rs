@@ -47,7 +47,7 @@ pub struct FitSettings {
     #[arg(long, value_name = "K")]
     pub min_clusters: Option<usize>,
 
-    /// Cap the number of clusters; without it the cap is 500, or 100 for svi, or 15 for vbem and overlapping
+    /// Cap the number of clusters; without it the cap is 500, or 2000 for nested, 100 for svi, or 15 for vbem and overlapping
     #[arg(long, value_name = "K")]
     pub max_clusters: Option<usize>,
 
@@ -59,6 +59,11 @@ pub struct FitSettings {
     #[arg(long, value_name = "X")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group_similarity: Option<f64>,
+
+    /// Under dc and nested, the Gibbs sweeps that estimate `marginal_probability`; by default 40, or none with one restart
+    #[arg(long, value_name = "N")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sweeps: Option<usize>,
 
     /// Start from the partition in this folder of a fit, or table of `vertex` and `cluster`
     #[arg(long, value_name = "FIT")]
@@ -148,6 +153,7 @@ const DEFAULTS: FitSettings = FitSettings {
     max_clusters: None,
     criterion: Criterion::Ilvb,
     group_similarity: None,
+    sweeps: None,
     init: None,
     undirected: false,
     symmetric: false,

@@ -56,10 +56,8 @@ impl FolderLock {
 impl Drop for FolderLock {
     fn drop(&mut self) {
         if let Some(owner) = &self.owner {
-            let mut interrupts = defer_interrupts();
-            interrupts.untrack(owner);
             // A file that stays behind is taken over by the next run.
-            let _ = fs::remove_file(owner);
+            defer_interrupts().remove(owner);
         }
     }
 }
@@ -83,9 +81,7 @@ fn take_over(path: &Path) -> Option<()> {
     claim(&turn).ok()?;
     let is_claimed = is_abandoned(path) == Some(true)
         && fs::remove_file(path).and_then(|()| claim(path)).is_ok();
-    let mut interrupts = defer_interrupts();
-    interrupts.untrack(&turn);
-    let _ = fs::remove_file(turn);
+    defer_interrupts().remove(&turn);
     is_claimed.then_some(())
 }
 

@@ -58,6 +58,7 @@ impl<'a> Refits<'a> {
             model: Some(model),
             restarts,
             shard: None,
+            sweeps: Some(0),
             ..recorded(provenance, "fit")?
         };
         let weights = model.description().weights;

@@ -30,6 +30,12 @@ impl InterruptGuard {
     pub(crate) fn untrack(&mut self, path: &Path) {
         self.0.iter_mut().for_each(|paths| paths.retain(|tracked| tracked != path));
     }
+
+    /// Removes a tracked file now, if it can.
+    pub(crate) fn remove(mut self, path: &Path) {
+        self.untrack(path);
+        let _ = fs::remove_file(path);
+    }
 }
 
 /// Whether SIGHUP would end the process, which under `nohup` it does not. Only Linux tells that

@@ -48,6 +48,7 @@ impl Definition for BernoulliSbm {
         structure: ClusterStructure::Partition,
         has_groups: false,
         has_hierarchy: false,
+        has_marginals: false,
         block_parameter: BlockParameter::Probability,
         limits: SizeLimits::DEFAULT,
         generator: Some(Generator::Bernoulli),

@@ -37,6 +37,8 @@ pub(crate) struct Description {
     pub has_groups: bool,
     /// Whether it has levels above its clusters.
     pub has_hierarchy: bool,
+    /// Whether it samples partitions around the best, for each vertex's marginal probability.
+    pub has_marginals: bool,
     pub block_parameter: BlockParameter,
     pub limits: SizeLimits,
     /// How `simulate graph` draws from it. With `None`, that command refuses the model.

@@ -74,8 +74,13 @@ pub(crate) trait Engines {
         finds_irrelevant: bool,
     ) -> (SoftPartition, Groups);
 
-    /// Minimises the description length over hard partitions, and any hierarchy above them.
-    fn microcanonical(&mut self, graph: &Graph, model: &MicrocanonicalDcsbm) -> SoftPartition;
+    /// Minimises the description length over hard partitions, and any hierarchy above them. If any
+    /// sweeps were asked for, it also returns each vertex's marginal probability of its cluster.
+    fn microcanonical(
+        &mut self,
+        graph: &Graph,
+        model: &MicrocanonicalDcsbm,
+    ) -> (SoftPartition, Option<Vec<f64>>);
 
     /// Fits the presence of edges, and the terms asked for, by stochastic variational inference.
     fn stochastic(

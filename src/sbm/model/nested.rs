@@ -50,11 +50,12 @@ impl Definition for NestedDcsbm {
     };
 
     fn fit((): (), graph: &Graph, engines: &mut impl Engines) -> Result<FittedModel> {
-        let partition = engines.microcanonical(graph, &MicrocanonicalDcsbm::lowest_level(graph));
-        let levels = partition.hierarchy.iter().flat_map(|hierarchy| hierarchy.levels());
+        let fitted =
+            dc::fit_microcanonical(graph, &MicrocanonicalDcsbm::lowest_level(graph), engines);
+        let levels = fitted.partition.hierarchy.iter().flat_map(|hierarchy| hierarchy.levels());
         let counts: Vec<_> = levels.map(|level| level.clusters().to_string()).collect();
         let notes = vec![format!("clusters of the upper levels: {}", counts.join(", "))];
-        Ok(FittedModel { notes, ..dc::described(graph, partition) })
+        Ok(FittedModel { notes, ..fitted })
     }
 
     fn predictor(fit: &dyn FittedParameters) -> Result<Predictor> {

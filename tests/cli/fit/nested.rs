@@ -144,3 +144,29 @@ fn cliques_that_gain_only_all_together_are_found_as_well_as_from_the_truth() {
     // The flat model's partition, split for as long as single splits gain, lies 25 nats higher.
     assert!(free < warm + 12.0, "{free} against {warm}");
 }
+
+#[test]
+fn marginal_probabilities_tell_which_vertices_are_in_their_planted_cluster() {
+    let sandbox = Sandbox::new();
+    plant(&sandbox, &[(200, 0.65), (800, 1.0)], 5);
+    for model in ["dc", "nested"] {
+        let fit = format!("fit edges.csv --model {model} --clusters 4");
+        sandbox.run(&format!("{fit} --restarts 2 -o fit")).succeeds();
+        let table = sandbox.table("fit/assignments.parquet");
+        let (clusters, marginals) =
+            (table.column::<usize>("cluster"), table.column::<f64>("marginal_probability"));
+        let majority = |unit: &[usize]| {
+            (1..=4).map(|k| unit.iter().filter(|&&own| own == k).count()).max().unwrap()
+        };
+        let right = clusters.chunks(200).map(majority).sum::<usize>() as f64;
+        let expected: f64 = marginals.iter().sum();
+        let variance: f64 = marginals.iter().map(|p| p * (1.0 - p)).sum();
+        assert!(right < 790.0, "{model}: the graph leaves no doubt");
+        assert_near(expected, right, 3.0 * variance.sqrt());
+
+        sandbox.run(&format!("{fit} --restarts 1 -o quick")).succeeds();
+        let quick = sandbox.table("quick/assignments.parquet");
+        assert!(quick.texts("marginal_probability").iter().all(|value| value.is_empty()));
+    }
+    sandbox.run("fit edges.csv --model poisson --sweeps 5 -o no").fails(2, "are dc, nested");
+}

@@ -69,7 +69,7 @@ impl<O: Objective> SearchState<'_, O> {
     }
 
     /// The clusters that a vertex could move to for less than `threshold`, with the exact deltas.
-    fn moves_below(
+    pub fn moves_below(
         &self,
         threshold: f64,
         vertex: u32,

@@ -7,7 +7,8 @@
 //!    a `local_search`, and each chain improves its best partition by `crossover`.
 //! 3. `exact_moves` ends on a partition that no single move or merge improves.
 //!
-//! `nested` arranges the same steps for the nested model.
+//! `nested` arranges the same steps for the nested model, and `marginals` samples the posterior
+//! around a result.
 //!
 //! All of these are methods of the `SearchState` in `state`, built from three kinds of move:
 //! `sweep` for single vertices, `split` and `merge`. The other files make those moves quick.
@@ -24,6 +25,7 @@ mod exact_moves;
 mod grow;
 mod indexed_labels;
 mod local_search;
+pub(crate) mod marginals;
 mod merge;
 mod neighbour_cache;
 mod nested;

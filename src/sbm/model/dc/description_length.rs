@@ -71,7 +71,7 @@ impl MicrocanonicalDcsbm {
 
 impl Objective for MicrocanonicalDcsbm {
     const USES_PAIRS: bool = false;
-    const RELATIVE_COST: f64 = 2.0;
+    const RELATIVE_COST: f64 = 3.4;
 
     #[inline]
     fn block_cost(&self, count: i64, _pairs: i64) -> f64 {

@@ -28,7 +28,7 @@ pub(crate) mod integer_partitions;
 use ndarray::Array2;
 
 use super::definition::{Definition, Description, Generator};
-use super::fitted::{ExtraColumns, ExtraValues, FittedModel, SoftPartition};
+use super::fitted::{ExtraColumns, ExtraValues, FittedModel};
 use super::method::Method;
 use super::poisson::{Poisson, PoissonSbm};
 use super::prediction::{EdgeValues, FittedParameters, LinkFunction, Predictor};
@@ -48,12 +48,13 @@ impl Definition for Dcsbm {
         methods: &[Method::Auto],
         score_name: "description length",
         likelihood: Model::Dc,
+        has_marginals: true,
         generator: Some(Generator::DegreeCorrectedPoisson),
         ..PoissonSbm::DESCRIPTION
     };
 
     fn fit((): (), graph: &Graph, engines: &mut impl Engines) -> Result<FittedModel> {
-        Ok(described(graph, engines.microcanonical(graph, &MicrocanonicalDcsbm::new(graph))))
+        Ok(fit_microcanonical(graph, &MicrocanonicalDcsbm::new(graph), engines))
     }
 
     /// The model has no rates, so this uses the posterior means of its Poisson counterpart, with an
@@ -82,15 +83,22 @@ impl Definition for Dcsbm {
     }
 }
 
-/// The model has no rates, so this describes its blocks as the Poisson model would.
-pub(super) fn described(graph: &Graph, partition: SoftPartition) -> FittedModel {
+/// Fits the flat or the nested model. Neither has rates, so the blocks are described as the Poisson
+/// model would describe them.
+pub(super) fn fit_microcanonical(
+    graph: &Graph,
+    model: &MicrocanonicalDcsbm,
+    engines: &mut impl Engines,
+) -> FittedModel {
+    let (partition, marginals) = engines.microcanonical(graph, model);
+    let marginal = |vertex| marginals.as_ref().map(|marginals: &Vec<f64>| marginals[vertex]);
+    let mut vertex_columns = strength_columns(graph);
+    let marginals = ExtraValues::numbers((0..graph.vertex_count()).map(marginal));
+    vertex_columns.push(("marginal_probability", marginals));
     let [shape, rate] =
         [Hyperparameter::Shape, Hyperparameter::Rate].map(Hyperparameter::default_value);
     let estimates = partition.estimates(&Poisson::new(shape, rate));
-    FittedModel {
-        vertex_columns: strength_columns(graph),
-        ..FittedModel::new(estimates, partition)
-    }
+    FittedModel { vertex_columns, ..FittedModel::new(estimates, partition) }
 }
 
 /// The columns `weight_in` and `weight_out`, from which a degree-corrected model predicts.

@@ -58,6 +58,7 @@ impl Definition for OverlappingSbm {
         structure: ClusterStructure::Overlapping,
         has_groups: false,
         has_hierarchy: false,
+        has_marginals: false,
         block_parameter: BlockParameter::LogOdds,
         // At worst every update visits every pair of vertices. The paper tries up to 15 classes.
         limits: SizeLimits {

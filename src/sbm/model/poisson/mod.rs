@@ -22,6 +22,8 @@
 
 pub(crate) mod sparse_icl;
 
+use std::sync::OnceLock;
+
 use libm::lgamma;
 use statrs::function::gamma::digamma;
 
@@ -51,6 +53,7 @@ impl Definition for PoissonSbm {
         structure: ClusterStructure::Partition,
         has_groups: false,
         has_hierarchy: false,
+        has_marginals: false,
         block_parameter: BlockParameter::Rate,
         limits: SizeLimits::DEFAULT,
         generator: Some(Generator::Poisson),
@@ -75,6 +78,9 @@ pub(crate) struct Poisson {
     ln_exposure: Ln,
     ln_gamma_count: LnGamma,
     n_ln_n: NLnN,
+    /// The posterior of each small whole count at a rate of 1. Most blocks of a fit with many
+    /// clusters have such a count, and its quantiles are slow to find.
+    unit_posteriors: [OnceLock<PosteriorSummary>; 32],
 }
 
 impl Poisson {
@@ -95,6 +101,7 @@ impl Poisson {
             ln_exposure: Ln::new(rate),
             ln_gamma_count: LnGamma::new(shape),
             n_ln_n: NLnN::new(),
+            unit_posteriors: Default::default(),
         }
     }
 }
@@ -147,6 +154,14 @@ impl Likelihood for Poisson {
     }
 
     fn estimate(&self, count: f64, pairs: f64) -> PosteriorSummary {
-        PosteriorSummary::gamma(count + self.shape, pairs + self.rate)
+        let (shape, rate) = (count + self.shape, pairs + self.rate);
+        let cached = self.unit_posteriors.get(count as usize).filter(|_| count.fract() == 0.0);
+        let Some(cached) = cached else { return PosteriorSummary::gamma(shape, rate) };
+        let unit = cached.get_or_init(|| PosteriorSummary::gamma(shape, 1.0));
+        PosteriorSummary {
+            mean: unit.mean / rate,
+            lower: unit.lower / rate,
+            upper: unit.upper / rate,
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod deltas;
 mod estimates;
 mod exhaustive;
+mod marginals;
 mod nested;
 
 use std::ops::RangeInclusive;
