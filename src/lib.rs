@@ -65,10 +65,13 @@ mod analysis;
 mod catalogue;
 mod choice;
 mod cli;
+#[doc(hidden)]
+pub mod embedding;
 mod error;
 mod experiments;
 mod fit;
 mod io;
+mod monitor;
 mod parallel;
 mod pipeline;
 mod progress;

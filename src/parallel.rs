@@ -12,6 +12,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::error::Result;
+use crate::monitor;
 
 /// Reading is serial and about a third of the work, so more workers would only hold more memory.
 const MAX_WORKERS: usize = 7;
@@ -78,6 +79,7 @@ impl<S: ChunkSource, T: Send + 'static> OrderedParMap<S, T> {
     }
 
     pub fn next(&mut self) -> Result<Option<T>> {
+        monitor::checkpoint();
         let shared = &self.0;
         let mut queue = shared.lock();
         loop {

@@ -1,6 +1,7 @@
 //! Log lines and progress bars on standard error, as text or as one JSON object a line.
 //!
-//! Only errors are printed until the command line calls [`enable`], so the library stays silent.
+//! Only errors are printed until the command line calls [`enable`], so the library stays silent. Under
+//! a [`Monitor`](monitor::Monitor), the lines and the bars go to that instead.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -10,6 +11,8 @@ use std::time::Duration;
 use chrono::{SecondsFormat, Utc};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::{Value, json};
+
+use crate::monitor::{self, LogLine};
 
 static ENABLED: AtomicBool = AtomicBool::new(false);
 static JSON: AtomicBool = AtomicBool::new(false);
@@ -31,19 +34,28 @@ pub(crate) fn is_text_enabled() -> bool {
     ENABLED.load(Ordering::Relaxed) && !is_json()
 }
 
+/// Returns whether a program reads the lines, which looks for warnings by their level.
+pub(crate) fn is_read_by_program() -> bool {
+    is_json() || monitor::current().is_some()
+}
+
 pub(crate) fn note(line: impl Display) {
     log_event("note", line, Value::Null);
 }
 
 /// Logs a line. The name of the `event` and the fields of `details` appear only in JSON.
 pub(crate) fn log_event(event: &str, line: impl Display, details: Value) {
-    if ENABLED.load(Ordering::Relaxed) {
+    if let Some(monitor) = monitor::current() {
+        monitor.log(LogLine { is_warning: false, text: line.to_string() });
+    } else if ENABLED.load(Ordering::Relaxed) {
         print("info", event, line, details);
     }
 }
 
 pub(crate) fn warn(line: impl Display) {
-    if ENABLED.load(Ordering::Relaxed) {
+    if let Some(monitor) = monitor::current() {
+        monitor.log(LogLine { is_warning: true, text: line.to_string() });
+    } else if ENABLED.load(Ordering::Relaxed) {
         print("warning", "warning", line, Value::Null);
     }
 }
@@ -74,6 +86,12 @@ fn print(level: &str, event: &str, line: impl Display, details: Value) {
 
 /// Returns a progress bar that appears only on a terminal, and clears itself when dropped.
 pub(crate) fn bar(label: &'static str, steps: usize) -> ProgressBar {
+    if let Some(monitor) = monitor::current() {
+        let bar = ProgressBar::hidden().with_message(label);
+        bar.set_length(steps as u64);
+        monitor.watch(&bar);
+        return bar;
+    }
     let style = ProgressStyle::with_template("{msg} {bar:30} {pos}/{len} {elapsed}");
     let (true, Ok(style)) = (is_text_enabled(), style) else { return ProgressBar::hidden() };
     let bar = ProgressBar::new(steps as u64).with_style(style).with_message(label);

@@ -42,10 +42,18 @@ const MAX_NOTES_OF_A_KIND: usize = 3;
 /// If the settings are invalid, or with `keep_columns` if a file cannot be opened. Other errors in
 /// the files arise when the returned table is read.
 pub fn ingest(settings: &IngestSettings) -> Result<Table> {
+    ingest_with_tables(Vec::new(), settings)
+}
+
+/// As [`ingest`], with catalogues in memory that are read after any files.
+///
+/// # Errors
+/// Also if one of the tables lacks a column that events need.
+pub fn ingest_with_tables(tables: Vec<Table>, settings: &IngestSettings) -> Result<Table> {
     in_stage(STAGE, || {
         let plan = settings.check()?;
         let mut paths = folders::expand(&plan.files)?;
-        if paths.is_empty() {
+        if paths.is_empty() && tables.is_empty() {
             paths.push("-".into());
         }
         if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
@@ -54,8 +62,16 @@ pub fn ingest(settings: &IngestSettings) -> Result<Table> {
         check_side_file(settings.bad_rows.as_deref(), &paths)?;
         let mut passthrough = PassthroughColumns::default();
         let unread = paths.into_iter().map(|path| UnreadFile::new(path, &plan, &mut passthrough));
+        let mut unread: VecDeque<_> = unread.collect::<Result<_>>()?;
+        for table in tables {
+            let reader = CatalogueReader::of_table(table, &plan.file_options)?;
+            if settings.keep_columns {
+                passthrough.add(&reader)?;
+            }
+            unread.push_back(UnreadFile::Open(reader));
+        }
         let source = IngestSource {
-            unread: unread.collect::<Result<_>>()?,
+            unread,
             bad_rows: BadRowLog::new(settings.skip_bad_rows, settings.bad_rows.as_deref())?,
             sorter: Sorter::new(settings.keep_duplicates).comparing_places(),
             record: StageRecord::new(STAGE, settings),
@@ -101,7 +117,7 @@ struct IngestSource {
 
 enum UnreadFile {
     Path(PathBuf),
-    /// A pipe or a download, which is kept open after its header is read, as it cannot be reopened.
+    /// A pipe, a download or a table in memory, which is kept open as it cannot be reopened.
     Open(CatalogueReader),
 }
 

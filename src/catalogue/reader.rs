@@ -19,8 +19,8 @@ use crate::io::column_names::CELL;
 use crate::io::file::input::Input;
 use crate::io::folders::{self, Partition};
 use crate::io::parsed_name::normalised;
-use crate::io::table::Trailer;
 use crate::io::table::text_rows::text_schema;
+use crate::io::table::{Table, Trailer};
 use crate::parallel::OrderedParMap;
 
 pub(super) struct CatalogueReader {
@@ -80,10 +80,24 @@ impl CatalogueReader {
         let mut notes = Vec::new();
         let (input, counted) =
             if options.ignore_row_count { (input, None) } else { CountedText::wrap(input)? };
-        let (table, parse, has_own_header) = match formats::open(input, options, &mut notes)? {
+        let file = formats::open(input, options, &mut notes)?;
+        Ok(Self { counted, ..Self::of_file(file, options, partitions, notes)? })
+    }
+
+    pub fn of_table(table: Table, options: &FileOptions) -> Result<Self> {
+        Self::of_file(formats::in_memory(table, options)?, options, Vec::new(), Vec::new())
+    }
+
+    fn of_file(
+        file: OpenedFile,
+        options: &FileOptions,
+        partitions: Vec<Partition>,
+        mut notes: Vec<String>,
+    ) -> Result<Self> {
+        let (table, parse, has_own_header) = match file {
             OpenedFile::Table { table, parse, has_own_header } => (table, parse, has_own_header),
             OpenedFile::Listing(listing) => {
-                return Ok(Self { counted, ..Self::from_listing(*listing, options, notes) });
+                return Ok(Self::from_listing(*listing, options, notes));
             }
         };
         let is_from_r = table.metadata.is_from_r;
@@ -107,7 +121,7 @@ impl CatalogueReader {
             has_revisions: columns.updated.is_some(),
             mapped: columns.mapped.clone(),
             notes,
-            counted,
+            counted: None,
             cached: CachedCopy::default(),
             batches: ParsedBatches::Table(OrderedParMap::new(
                 SniffedTable::new(table, columns),

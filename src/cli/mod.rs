@@ -31,6 +31,7 @@ mod stats;
 mod trust;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -162,15 +163,15 @@ fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
 }
 
-fn parse_and_run() -> Result<()> {
-    let matches = Cli::command().try_get_matches().map_err(usage_error)?;
+fn parse_and_run(words: &[OsString]) -> Result<()> {
+    let usage_error = |error| usage_error(error, words);
+    let matches = Cli::command().try_get_matches_from(words).map_err(usage_error)?;
     let cli = Cli::from_arg_matches(&matches).map_err(usage_error)?;
     cli.run(matches.subcommand_name().unwrap_or_default())
 }
 
 /// Lets clap print its error or help and exit, unless the arguments ask for errors in JSON.
-fn usage_error(error: clap::Error) -> Error {
-    let words: Vec<_> = std::env::args_os().collect();
+fn usage_error(error: clap::Error, words: &[OsString]) -> Error {
     let asks_for_json = words.iter().any(|word| word == "--log-format=json")
         || words.array_windows().any(|[flag, value]| flag == "--log-format" && value == "json");
     if !asks_for_json || !error.use_stderr() {
@@ -183,10 +184,15 @@ fn usage_error(error: clap::Error) -> Error {
 /// Runs the `quakeblock` command on this process's arguments.
 #[doc(hidden)]
 pub fn command_line() -> ExitCode {
-    let Err(error) = parse_and_run() else { return ExitCode::SUCCESS };
+    exit_status(&Vec::from_iter(std::env::args_os())).into()
+}
+
+/// Runs the command on these words, of which the first is its own name.
+pub fn exit_status(words: &[OsString]) -> u8 {
+    let Err(error) = parse_and_run(words) else { return 0 };
     // These are the statuses of sysexits.h, except that a usage error keeps clap's 2.
     let status = match error.kind() {
-        ErrorKind::ClosedPipe => return ExitCode::SUCCESS,
+        ErrorKind::ClosedPipe => return 0,
         ErrorKind::Usage => 2,
         ErrorKind::Data => 65,
         ErrorKind::Unavailable => 69,
@@ -194,5 +200,5 @@ pub fn command_line() -> ExitCode {
         ErrorKind::Locked => 75,
     };
     progress::error(error, status);
-    ExitCode::from(status)
+    status
 }

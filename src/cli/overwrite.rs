@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::analysis::explain::OVERVIEW;
+use crate::analysis::explain::check_holds_no_explanation;
 use crate::error::{Error, Result};
 use crate::fit::store::reader::names_in;
 use crate::fit::store::{DESCRIPTIONS, TABLES};
@@ -74,11 +74,6 @@ pub(super) fn check_fit_folder(folder: &Path, inputs: &[PathBuf]) -> Result<()> 
     if folder.as_os_str() == "-" {
         return Err(Error::usage("a fit is several tables, so --output must name a folder"));
     }
-    if resolved(folder).join(OVERVIEW).exists() {
-        return Err(Error::usage(format!(
-            "{} holds an explanation, whose assignments would be overwritten; name another folder",
-            folder.display()
-        )));
-    }
+    check_holds_no_explanation(folder)?;
     check_tables(folder, &TABLES, inputs)
 }

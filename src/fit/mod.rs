@@ -51,7 +51,7 @@ pub struct Fit {
     /// The edge totals between clusters. Two tables need them, so they are kept once made.
     block_counts: OnceLock<BlockCounts>,
     basis: ScoreBasis,
-    trailer: Trailer,
+    pub(crate) trailer: Trailer,
 }
 
 /// Fits a stochastic block model to a table of `source`, `target` and, optionally, `weight`.

@@ -111,8 +111,8 @@ impl StageRecord {
         let Self { stage, rows, results, notes, .. } = self;
         let title = name.map_or_else(|| stage.clone(), |name| format!("{stage} {name}"));
         let details = json!({ "stage": stage, "name": name, "rows": rows, "results": results, "notes": notes });
-        // In text the warnings stand in the stage's line. A monitor of JSON looks for their level.
-        self.warnings().filter(|_| progress::is_json()).for_each(progress::warn);
+        // A person finds the warnings in the stage's line.
+        self.warnings().filter(|_| progress::is_read_by_program()).for_each(progress::warn);
         progress::log_event("stage", format_args!("{title}: {}", self.row_summary()), details);
     }
 

@@ -19,8 +19,8 @@ use pathfinding::prelude::bfs;
 const LAYERS: [(&str, &str); 2] = [
     (
         "crate",
-        "cli pipeline report analysis experiments fit seismic catalogue io sbm \
-         parallel progress random choice error",
+        "embedding cli pipeline report analysis experiments fit seismic catalogue io sbm \
+         parallel progress monitor random choice error",
     ),
     ("crate::sbm", "infer model agreement graph math"),
 ];

@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use crate::monitor;
 use crate::progress;
 use crate::random::{self, Random};
 
@@ -38,7 +39,11 @@ impl ChainSchedule {
     ) -> Vec<T> {
         let bar = progress::bar(label, CHAINS * self.draws);
         let generators = [(); CHAINS].map(|()| random::fork(random));
-        generators.into_par_iter().map(|mut random| chain(&mut random, &|| bar.inc(1))).collect()
+        let step = || {
+            monitor::checkpoint();
+            bar.inc(1);
+        };
+        generators.into_par_iter().map(|mut random| chain(&mut random, &step)).collect()
     }
 }
 

@@ -27,6 +27,7 @@ use crate::error::{Error, Result, in_stage};
 use crate::fit::store;
 use crate::fit::store::reader::is_fit;
 use crate::io::edge_list::{self, EdgeListOptions, NamedGraph};
+use crate::io::file::same_file::resolved;
 use crate::io::provenance::{Provenance, StageRecord};
 use crate::io::table::{Table, Trailer};
 use crate::io::vertex_ids::VertexId;
@@ -54,7 +55,7 @@ pub struct Explanation {
     selection: FeatureSelection,
     /// The regression on the kept features alone, unless none or all were kept.
     reduced: Option<Regression>,
-    trailer: Trailer,
+    pub(crate) trailer: Trailer,
 }
 
 /// Finds which features of the vertices predict their clusters.
@@ -170,6 +171,17 @@ pub(crate) fn check_holds_no_fit(output: &Path) -> Result<()> {
     if is_fit(output) {
         return Err(Error::usage(format!(
             "{} holds a fit, whose assignments would be overwritten; name another folder",
+            output.display()
+        )));
+    }
+    Ok(())
+}
+
+/// Refuses an explanation's folder as that of a fit, for the same reason.
+pub(crate) fn check_holds_no_explanation(output: &Path) -> Result<()> {
+    if resolved(output).join(OVERVIEW).exists() {
+        return Err(Error::usage(format!(
+            "{} holds an explanation, whose assignments would be overwritten; name another folder",
             output.display()
         )));
     }

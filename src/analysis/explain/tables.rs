@@ -26,7 +26,7 @@ const INTERCEPT: &str = "(intercept)";
 
 impl Explanation {
     /// Builds the tables in the order of [`TABLES`].
-    pub(super) fn tables(&self) -> Result<[RecordBatch; 8]> {
+    pub(crate) fn tables(&self) -> Result<[RecordBatch; 8]> {
         let ids = vertex_ids::column(&self.vertices);
         Ok([
             self.assignments(&ids),

@@ -175,6 +175,13 @@ pub(super) fn open(
     (format.spec().open)(input, options)
 }
 
+/// Treats a table in memory as a Parquet file of the same columns.
+pub(super) fn in_memory(table: Table, options: &FileOptions) -> Result<OpenedFile> {
+    let (table, parse) =
+        (geoparquet::with_coordinates(table, &options.parse)?, options.parse.clone());
+    Ok(OpenedFile::Table { table, parse, has_own_header: true })
+}
+
 impl CatalogueFormat {
     fn spec(self) -> FormatSpec {
         match self {

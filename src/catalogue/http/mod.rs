@@ -185,6 +185,7 @@ impl Client {
             format!("{subject}: {problem}; retry {} of {retries} in {wait:?}", self.failures);
         self.bar.suspend(|| progress::note(line));
         std::thread::sleep(wait);
+        crate::monitor::checkpoint();
         Ok(())
     }
 }

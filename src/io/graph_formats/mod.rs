@@ -41,14 +41,24 @@ impl Table {
     /// If the file cannot be read, is in no known format, or leaves a doubt about its header.
     pub fn open_edges(path: impl AsRef<Path>, settings: &EdgeFileSettings) -> Result<Self> {
         let map = settings.map.clone().unwrap_or_default();
-        let mut table = match path.as_ref() {
+        let table = match path.as_ref() {
             path if folders::is_folder(path) => open_folder(path, settings.format, &map)?,
             path => open(Input::open(path)?, settings.format, &map)?,
         };
-        table.edge_layout.decimal_mark = settings.decimal;
+        Ok(table.with_edge_settings(settings))
+    }
+
+    /// Applies the same settings to a table that is in memory.
+    pub(crate) fn into_edges(self, settings: &EdgeFileSettings) -> Result<Self> {
+        Ok(with_columns(self, &settings.map.clone().unwrap_or_default())?
+            .with_edge_settings(settings))
+    }
+
+    fn with_edge_settings(mut self, settings: &EdgeFileSettings) -> Self {
+        self.edge_layout.decimal_mark = settings.decimal;
         let mapped = settings.map.as_ref().map(|map| format!("the columns are mapped as {map}"));
-        table.edge_layout.notes.extend(mapped);
-        Ok(table)
+        self.edge_layout.notes.extend(mapped);
+        self
     }
 }
 

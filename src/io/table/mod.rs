@@ -23,6 +23,7 @@ use arrow::datatypes::SchemaRef;
 use super::file::decompress::{TABLE_ALLOWANCE, check_excess};
 use super::provenance::Provenance;
 use crate::error::Result;
+use crate::monitor;
 use crate::parallel::ChunkSource;
 use bad_rows::{BadRow, RowPosition, RowPositions};
 use chunk::Chunk;
@@ -179,6 +180,7 @@ impl ChunkSource for Table {
     type Chunk = Chunk;
 
     fn next_chunk(&mut self) -> Result<Option<Chunk>> {
+        monitor::checkpoint();
         let mut chunk = with_stage(self.stage, self.source.next_chunk())?;
         check_excess(&self.name, self.source.unpacked_excess(), self.allowance)?;
         // Every batch numbers its rows from 1, so they are renumbered to count through the table.

@@ -10,6 +10,7 @@ use rand::RngExt;
 
 use super::block_state::BlockState;
 use super::block_state::neighbour_counts::NeighbourCounts;
+use crate::monitor;
 use crate::random::Random;
 use crate::sbm::graph::Graph;
 use crate::sbm::graph::partition::Partition;
@@ -45,6 +46,7 @@ impl<'a> PartitionChain<'a> {
 
     /// Draws each vertex's cluster given all the others, and returns how many vertices moved.
     pub fn sweep(&mut self, random: &mut Random) -> usize {
+        monitor::checkpoint();
         let Self { graph, blocks, labels, counts } = self;
         let (mut deltas, mut moved) = (vec![0.0; blocks.id_count()], 0);
         for vertex in 0..labels.len() {

@@ -9,12 +9,17 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
+use crate::monitor;
 use crate::random::Random;
 use crate::sbm::graph::Graph;
 
 /// Each round redraws both ends of every edge. On the Southern California network, whose hubs make
 /// it slow to mix, the figures no longer drift after this many.
-const ROUNDS: usize = 20;
+const MAX_ROUNDS: usize = 20;
+/// A large graph gets fewer, so that they redraw about [`MAX_TRADED_ENDS`] in all. Without hubs a
+/// round leaves about a quarter of the edges in place, so this many leave next to none.
+const MIN_ROUNDS: usize = 8;
+const MAX_TRADED_ENDS: usize = 1 << 26;
 /// Vertices are paired in the order of their log degrees, plus uniform noise of this width.
 const PAIRING_NOISE: f32 = 4.0;
 
@@ -62,7 +67,8 @@ impl SimpleGraph {
         let row = |a: usize| self.neighbours(a).iter().map(move |&b| [a as u32, b]);
         let mut edges: Vec<_> = self.vertices().flat_map(row).filter(|[a, b]| a < b).collect();
         let mut rows = RowBuilder::new(self);
-        for _ in 0..ROUNDS {
+        for _ in 0..(MAX_TRADED_ENDS / self.ends().max(1)).clamp(MIN_ROUNDS, MAX_ROUNDS) {
+            monitor::checkpoint();
             // Vertices of like degree can trade most of their neighbours, and a hub and a leaf few.
             let key = |v: usize| {
                 ((self.degree(v) as f32).ln() + PAIRING_NOISE * random.random::<f32>(), v)

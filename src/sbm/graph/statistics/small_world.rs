@@ -9,6 +9,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::simple_graph::SimpleGraph;
+use crate::monitor;
 use crate::random::Random;
 
 // These limits bound the running time, and were not tuned.
@@ -145,6 +146,7 @@ fn mean_path_length(
 /// Searches breadth first from all the sources at once, and returns the total length and the
 /// number of the shortest paths from them to other vertices.
 fn search(graph: &SimpleGraph, sources: &[usize]) -> [f64; 2] {
+    monitor::checkpoint();
     let (mut reached, mut arriving) =
         (vec![0_u64; graph.vertices().len()], vec![0_u64; graph.vertices().len()]);
     let mut frontier: Vec<_> =

@@ -7,6 +7,7 @@
 use statrs::function::gamma::digamma;
 
 use super::state::{ActiveSet, BlockloadingState, differs};
+use crate::monitor;
 use crate::sbm::graph::Direction;
 use crate::sbm::graph::exposure::UNIT_MASSES;
 use crate::sbm::graph::memberships::{Membership, probability_in, softmax};
@@ -61,6 +62,7 @@ impl<L: Likelihood> BlockloadingState<'_, L> {
 
     /// Updates each active vertex in turn. An M-step must have run since the last change.
     pub fn e_step(&mut self, active: &mut ActiveSet, kind: &EStep) {
+        monitor::checkpoint();
         let mut field = self.mean_field(kind);
         for index in 0..active.vertices.len() {
             let row = &self.memberships.rows[active.vertices[index] as usize];

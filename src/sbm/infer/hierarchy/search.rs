@@ -12,6 +12,7 @@ use super::candidates::candidates;
 use super::level::LevelMove;
 use super::resegment::resegment;
 use super::upper_levels::UpperLevels;
+use crate::monitor;
 use crate::random::Random;
 use crate::sbm::graph::hierarchy::Hierarchy;
 use crate::sbm::infer::{MIN_GAIN, metropolis_threshold};
@@ -58,6 +59,7 @@ impl UpperLevels {
         temperature: f64,
         random: &mut Random,
     ) {
+        monitor::checkpoint();
         let below = index.checked_sub(1);
         let is_occupied = |&child: &usize| below.is_none_or(|at| self.levels[at].sizes[child] > 0);
         let children = 0..self.levels[index].parents.len();

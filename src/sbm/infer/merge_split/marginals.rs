@@ -8,6 +8,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::state::{MoveScratch, SearchState};
+use crate::monitor;
 use crate::random::{self, Random};
 use crate::sbm::graph::Graph;
 use crate::sbm::graph::hierarchy::Hierarchy;
@@ -47,6 +48,7 @@ impl<O: Objective> SearchState<'_, O> {
         let (mut sums, mut is_certain) = (vec![0.0; vertices], vec![false; vertices]);
         let (mut scratch, mut choices) = (MoveScratch::default(), Vec::new());
         for sweep in 0..burn_in + sweeps {
+            monitor::checkpoint();
             for (vertex, (sum, is_certain)) in (0..).zip(sums.iter_mut().zip(&mut is_certain)) {
                 choices.clear();
                 choices.push((self.labels.of(vertex), 0.0));

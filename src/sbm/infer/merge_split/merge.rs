@@ -5,6 +5,7 @@ use rand::seq::IndexedRandom;
 
 use super::MIN_GAIN;
 use super::state::SearchState;
+use crate::monitor;
 use crate::random::Random;
 use crate::sbm::math::greedy_matching::{ScoredPair, greedy_matching};
 use crate::sbm::model::objective::Objective;
@@ -16,6 +17,7 @@ const MIN_SAMPLE: usize = 16;
 impl<O: Objective> SearchState<'_, O> {
     /// Lists `(delta, other)` for the merge of this cluster with each other one, best first.
     pub fn partners(&mut self, cluster: usize) -> Vec<(f64, usize)> {
+        monitor::checkpoint();
         let others: Vec<usize> = self.blocks.occupied().filter(|&other| other != cluster).collect();
         if others.is_empty() {
             return Vec::new();

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::simd_scores::CandidateMove;
 use super::state::{MoveScratch, SearchState};
 use super::{MIN_GAIN, MIN_PROGRESS, metropolis_threshold};
+use crate::monitor;
 use crate::random::Random;
 use crate::sbm::graph::Graph;
 use crate::sbm::infer::block_state::neighbour_counts::NeighbourCounts;
@@ -117,6 +118,7 @@ impl<O: Objective> SearchState<'_, O> {
 
     /// Finds in parallel the vertices that would move as things stand, each with its threshold.
     fn screen(&mut self, vertices: &[u32], thresholds: &[f64]) -> Vec<(u32, f64)> {
+        monitor::checkpoint();
         let score = |scratch: &mut MoveScratch, (&vertex, &threshold): (&u32, &f64)| {
             (self.count_neighbours(vertex, &mut scratch.counts), self.best_move(scratch, threshold))
         };
@@ -135,6 +137,7 @@ impl<O: Objective> SearchState<'_, O> {
 
     /// Offers each vertex its best move, and returns how far the energy has fallen.
     pub fn sweep(&mut self, vertices: &mut [u32], temperature: f64, random: &mut Random) -> f64 {
+        monitor::checkpoint();
         let before = self.energy;
         if vertices.len() <= MAX_SERIAL_SWEEP {
             for vertex in sweep_order(self.graph, vertices, random) {
@@ -197,6 +200,7 @@ impl<O: Objective> SearchState<'_, O> {
         [a, b]: [usize; 2],
         random: &mut Random,
     ) -> f64 {
+        monitor::checkpoint();
         let before = self.energy;
         self.with_scratch(|state, MoveScratch { counts, .. }| {
             for vertex in sweep_order(state.graph, vertices, random) {

@@ -12,6 +12,7 @@ use rand::RngExt;
 use rand::distr::Open01;
 
 use super::sweep::sweep;
+use crate::monitor;
 use crate::random::Random;
 use crate::sbm::graph::Graph;
 use crate::sbm::model::overlapping::bound::{LowerBound, WeightFit};
@@ -50,6 +51,7 @@ impl<'a> HardState<'a> {
     }
 
     fn fit(graph: &'a Graph, patterns: Vec<Pattern>, start: WeightPosterior, steps: usize) -> Self {
+        monitor::checkpoint();
         let bound = LowerBound::new(graph, MembershipGroups::hard(start.layout, &patterns));
         let WeightFit { weights, free_energy, .. } =
             bound.maximise(bound.evaluate(start), steps, TOLERANCE);

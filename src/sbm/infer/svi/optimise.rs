@@ -11,6 +11,7 @@ use super::local_step::{ExpectedLogLik, global_cost, local_cost};
 use super::rescale::rescale;
 use super::sampling::PairSampler;
 use super::statistics::{EdgeLikelihood, SufficientStats};
+use crate::monitor;
 use crate::random::Random;
 use crate::sbm::graph::memberships::softmax;
 use crate::sbm::infer::trace::Trace;
@@ -58,6 +59,7 @@ pub(super) fn conjugate(
     (0..schedule.epochs).any(|_| {
         let mut moved = 0.0;
         for minibatch in schedule.deal(&mut vertices, random) {
+            monitor::checkpoint();
             let mut expected = ExpectedLogLik::new(stats, likelihood);
             moved += minibatch.iter().map(|&v| expected.update(stats, v, false)).sum::<f64>();
         }
@@ -92,6 +94,7 @@ impl<'a> StochasticOptimiser<'a> {
         update_memberships: bool,
         random: &mut Random,
     ) -> (f64, f64) {
+        monitor::checkpoint();
         let Self { stats, correction, sampler, absent_scores } = self;
         let (mut expected, ln_proportions) =
             (ExpectedLogLik::new(stats, correction), stats.ln_proportions());

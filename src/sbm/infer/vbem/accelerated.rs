@@ -10,6 +10,7 @@ use ndarray::Zip;
 
 use super::mean_field::{MeanField, accept};
 use super::{ExpectedParameters, MAX_ITERATIONS, Posterior, tolerance};
+use crate::monitor;
 use crate::sbm::graph::Graph;
 use crate::sbm::graph::edge_sums::HardLabelCache;
 use crate::sbm::graph::exposure::Exposure;
@@ -63,6 +64,7 @@ impl Posterior {
     ) -> Self {
         let (mut previous, mut streak) = (ExpectedParameters::new(model, &self.statistics), 0.0);
         while *iterations < MAX_ITERATIONS {
+            monitor::checkpoint();
             *iterations += 1;
             let now = ExpectedParameters::new(model, &self.statistics);
             // Nesterov's momentum is t / (t + 3) after t iterations without a restart.

@@ -11,6 +11,7 @@ pub(crate) mod mean_field;
 use ndarray::Array2;
 
 use super::trace::Trace;
+use crate::monitor;
 use crate::sbm::graph::Graph;
 use crate::sbm::graph::block_statistics::BlockStatistics;
 use crate::sbm::graph::edge_sums::HardLabelCache;
@@ -112,6 +113,7 @@ impl Posterior {
 
     /// Runs one E-step over all the vertices, and one M-step.
     pub fn iterate<L: Likelihood>(self, model: &BlockModel<L>, graph: &Graph) -> Self {
+        monitor::checkpoint();
         let Self { mut memberships, statistics, .. } = self;
         let mut field =
             ExpectedParameters::new(model, &statistics).mean_field(&statistics, model.exposure);

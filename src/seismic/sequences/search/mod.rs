@@ -20,6 +20,7 @@ mod sweep;
 mod tests;
 mod tree;
 
+use crate::monitor;
 use rayon::prelude::*;
 
 use proximity::{Point, Proximity, log10_in_years};
@@ -116,6 +117,7 @@ impl Search<'_> {
         region: usize,
         children: Vec<(Point, Candidate)>,
     ) -> Vec<(usize, Candidate)> {
+        monitor::checkpoint();
         if children.is_empty() {
             return Vec::new();
         }

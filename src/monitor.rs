@@ -1,0 +1,108 @@
+//! Lets a host program, such as Python, watch and cancel the work that runs in one thread pool.
+//!
+//! Long loops call [`checkpoint`], which unwinds the stack once the work is cancelled. Destructors
+//! then remove any unfinished files, and no function needs a way to report a cancellation.
+
+use std::cell::OnceCell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use indicatif::{ProgressBar, WeakProgressBar};
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+
+/// A thread gets the usual stack of a main thread, on which the command runs the same code.
+const STACK_BYTES: usize = 8 << 20;
+
+thread_local! {
+    static CURRENT: OnceCell<Arc<Monitor>> = const { OnceCell::new() };
+}
+
+/// What a host shares with the threads that work for it.
+#[derive(Default)]
+pub struct Monitor {
+    is_cancelled: AtomicBool,
+    bars: Mutex<Vec<WeakProgressBar>>,
+    lines: Mutex<Vec<LogLine>>,
+}
+
+/// A line that the command would print on standard error.
+pub struct LogLine {
+    /// Whether it is a warning, and not just a note.
+    pub is_warning: bool,
+    /// The line without its level.
+    pub text: String,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Monitor {
+    /// Starts a pool whose threads report to this monitor. With 0 there is one for each core.
+    ///
+    /// # Errors
+    /// If the system refuses the threads.
+    pub fn pool(self: &Arc<Self>, threads: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
+        let monitor = Arc::clone(self);
+        let attach = move |_| CURRENT.with(|current| drop(current.set(Arc::clone(&monitor))));
+        let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
+        pool.start_handler(attach).build()
+    }
+
+    /// Makes the work unwind at its next checkpoint, as from a panic that prints nothing.
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// The name of the outermost step that is running, and its parts done and in all.
+    pub fn progress(&self) -> Option<(String, u64, u64)> {
+        let bar = lock(&self.bars).iter().find_map(WeakProgressBar::upgrade)?;
+        Some((bar.message(), bar.position(), bar.length()?))
+    }
+
+    /// Takes the lines logged since the last call.
+    pub fn take_lines(&self) -> Vec<LogLine> {
+        std::mem::take(&mut lock(&self.lines))
+    }
+
+    pub(crate) fn log(&self, line: LogLine) {
+        lock(&self.lines).push(line);
+    }
+
+    pub(crate) fn watch(&self, bar: &ProgressBar) {
+        let mut bars = lock(&self.bars);
+        bars.retain(|known| known.upgrade().is_some());
+        bars.push(bar.downgrade());
+    }
+}
+
+/// The monitor of this thread's pool, if it has one.
+pub(crate) fn current() -> Option<Arc<Monitor>> {
+    CURRENT.with(|current| current.get().cloned())
+}
+
+/// Unwinds if this thread's work has been cancelled.
+pub(crate) fn checkpoint() {
+    let is_cancelled = |monitor: &Arc<Monitor>| monitor.is_cancelled.load(Ordering::Relaxed);
+    if CURRENT.with(|current| current.get().is_some_and(is_cancelled)) && !std::thread::panicking()
+    {
+        std::panic::resume_unwind(Box::new("cancelled"));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
+    use super::*;
+
+    #[test]
+    fn cancelling_stops_the_work_of_one_pool_only() {
+        let [cancelled, other] = [(); 2].map(|()| Arc::new(Monitor::default()));
+        cancelled.cancel();
+        let passes = |monitor: &Arc<Monitor>| {
+            catch_unwind(AssertUnwindSafe(|| monitor.pool(2).unwrap().install(checkpoint))).is_ok()
+        };
+        assert_eq!([passes(&cancelled), passes(&other)], [false, true]);
+    }
+}
