@@ -4,6 +4,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::error::{Error, Result};
@@ -11,12 +12,24 @@ use crate::fit::store::reader::fits_in;
 use crate::io::provenance::MANIFEST;
 use crate::progress;
 
+/// A setting that `run` or `init` chose from the events, as the manifest lists it under `choices`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ChosenSetting {
+    /// The pipeline's key, such as `cell_km`.
+    pub setting: String,
+    pub value: String,
+    /// One sentence that says why.
+    pub reason: String,
+}
+
 pub(crate) struct RunFolder {
     pub id: Option<String>,
     /// The text of the pipeline file.
     pub pipeline: Option<String>,
     /// The folders that hold a fit, in the pipeline's order.
     pub fits: Vec<String>,
+    /// The settings that were chosen from the events. A pipeline file leaves none to choose.
+    pub choices: Vec<ChosenSetting>,
 }
 
 impl RunFolder {
@@ -38,6 +51,11 @@ impl RunFolder {
         }
         fits.sort_by_key(|fit| listed().position(|name| name == fit).unwrap_or(usize::MAX));
         let text = |value: &Value| value.as_str().map(str::to_owned);
-        Ok(Self { id: text(&manifest["id"]), pipeline: text(&manifest["pipeline"]["text"]), fits })
+        Ok(Self {
+            id: text(&manifest["id"]),
+            pipeline: text(&manifest["pipeline"]["text"]),
+            fits,
+            choices: Vec::deserialize(&manifest["choices"]).unwrap_or_default(),
+        })
     }
 }

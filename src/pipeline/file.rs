@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::settings::RunSettings;
 use super::stages::Stages;
 use super::toml_errors;
+use crate::analysis::run_folder::ChosenSetting;
 use crate::catalogue::http::is_url;
 use crate::catalogue::http::url::without_credentials;
 use crate::error::{Error, Result};
@@ -26,6 +27,8 @@ pub struct Pipeline {
     pub(super) stages: Stages,
     /// Files that replace those the pipeline names.
     inputs: Vec<PathBuf>,
+    /// The settings that were chosen from the events.
+    pub(super) choices: Vec<ChosenSetting>,
 }
 
 impl Pipeline {
@@ -57,7 +60,7 @@ impl Pipeline {
             safe if url.contains('@') || safe.contains("***") => text.replace(&url, &safe),
             _ => text,
         });
-        Ok(Self { path: path.to_owned(), text, stages, inputs: Vec::new() })
+        Ok(Self { path: path.to_owned(), text, stages, inputs: Vec::new(), choices: Vec::new() })
     }
 
     /// Reads these catalogue files in place of the pipeline's own source, if there are any.

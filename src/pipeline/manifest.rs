@@ -114,6 +114,7 @@ pub(super) fn write(
         "started": pending.started.to_rfc3339_opts(SecondsFormat::Millis, true),
         "finished": Utc::now().to_rfc3339_opts(SecondsFormat::Millis, true),
         "pipeline": { "path": pipeline.path.to_string_lossy(), "text": pipeline.text },
+        "choices": pipeline.choices,
         "stages": network.stages,
         "fits": fits,
         "files": files.iter().map(describe).collect::<Result<Vec<_>>>()?,

@@ -31,6 +31,7 @@ pub(super) fn write(pipeline: &Pipeline, pending: &PendingRun, overlay: &Overlay
         id: Some(pending.id.clone()),
         pipeline: Some(pipeline.text.clone()),
         fits: pipeline.stages.fit.keys().cloned().collect(),
+        choices: pipeline.choices.clone(),
     };
     if is_free(&folder.join(SCRIPT)) {
         let out = pending.archive().0;
