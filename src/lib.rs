@@ -89,6 +89,7 @@ pub use analysis::predict::{PredictSettings, predict};
 pub use analysis::stats::{StatsSettings, stats};
 pub use analysis::trust::{TrustSettings, trust};
 pub use arrow;
+pub use catalogue::circle::Circle;
 pub use catalogue::columns::DepthUnit;
 pub use catalogue::columns::map::ColumnMap;
 pub use catalogue::fetch::fetch;

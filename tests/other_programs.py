@@ -121,6 +121,23 @@ def check_views(run: Path, scratch: Path) -> None:
     assert session.sql("SELECT model FROM runs").fetchall() == [("sbmiv",)]
 
 
+def check_event_changes(scratch: Path) -> None:
+    """A first run has no changes, so a second night is run and its view is checked."""
+    events = pyarrow.parquet.read_table(scratch / "events.parquet")
+    pipeline = "[grid]\nregion = '-122/-114/32/37'\n[network]\n[run]\nno_report = true"
+    (scratch / "nightly.toml").write_text(pipeline)
+    for first in [0, 5]:
+        pyarrow.parquet.write_table(events.slice(first, 500), scratch / "night.pq")
+        command = ["quakeblock", "-q", "run", "nightly.toml", "night.pq", "-o", "nights"]
+        subprocess.run(command, cwd=scratch, check=True)
+    check_parquet(scratch / "nights/current/event_changes.parquet")
+    session = duckdb.connect()
+    session.execute((scratch / "nights/current/views.sql").read_text())
+    ids = events["id"].to_pylist()
+    expected = [(id, "removed") for id in ids[:5]] + [(id, "added") for id in ids[500:505]]
+    assert session.sql("SELECT id, change FROM event_changes").fetchall() == expected
+
+
 def main(run: Path, scratch: Path) -> None:
     scratch.mkdir(parents=True, exist_ok=True)
     times = pyarrow.parquet.read_table(run / "events.parquet")["time"]
@@ -136,8 +153,9 @@ def main(run: Path, scratch: Path) -> None:
     check_arrow(scratch)
     check_rewritten(scratch)
     check_kept_types(scratch)
+    check_event_changes(scratch)
     check_views(run, scratch)
-    print(f"other programs: {len(tables) + 4} passed, 0 failed")
+    print(f"other programs: {len(tables) + 5} passed, 0 failed")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 //! Describes the folder of a run for `report` and `sql`: its id, its pipeline and its fits.
 
-use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
+use std::{fmt, fs};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -20,6 +20,18 @@ pub(crate) struct ChosenSetting {
     pub value: String,
     /// One sentence that says why.
     pub reason: String,
+}
+
+impl ChosenSetting {
+    pub fn new(setting: &str, value: String, reason: &str) -> Self {
+        Self { setting: setting.to_owned(), value, reason: reason.to_owned() }
+    }
+}
+
+impl fmt::Display for ChosenSetting {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} = {}: {}", self.setting, self.value, self.reason)
+    }
 }
 
 pub(crate) struct RunFolder {

@@ -193,6 +193,11 @@ impl EventArrays {
     }
 }
 
+/// The day of an event in UTC, as in `1992-06-28`.
+pub(crate) fn date(micros: i64) -> String {
+    Time(micros).to_string().split('T').next().unwrap_or_default().to_owned()
+}
+
 pub(crate) fn schema() -> SchemaRef {
     EventBuilder::default().finish().schema()
 }

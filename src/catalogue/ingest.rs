@@ -88,6 +88,12 @@ pub fn ingest_with_tables(tables: Vec<Table>, settings: &IngestSettings) -> Resu
     })
 }
 
+/// Whether a regular file starts like a catalogue in some known format.
+pub(crate) fn is_catalogue(path: &Path) -> bool {
+    let opens = |plan: IngestPlan| CatalogueReader::open(path, &plan).is_ok();
+    path.is_file() && IngestSettings::default().check().is_ok_and(opens)
+}
+
 /// What the threads that read files share.
 struct FileLoader {
     settings: IngestSettings,

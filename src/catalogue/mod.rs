@@ -6,6 +6,7 @@
 //! duplicates. `http` does the downloading, and `event_count` checks the count that closes a
 //! service's text.
 
+pub(crate) mod circle;
 pub(crate) mod columns;
 mod event_count;
 pub(crate) mod event_type;

@@ -6,11 +6,15 @@ use super::output::OutputArgs;
 use crate::io::file::pending::check_side_file;
 use crate::{CompleteSettings, Error, Result, Table};
 
-/// Keep the earthquakes at or above the magnitude of completeness
+/// Select earthquakes by magnitude, time, place and depth
+///
+/// A catalogue misses earthquakes below its magnitude of completeness, Mc, and --mc drops those.
+/// Blasts and other events that are no earthquakes are dropped too. The last line counts the
+/// dropped events by reason.
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
-    after_help = "Examples:\n  quakeblock complete events.parquet --mc 1.8 --start 1984-01-01 --end 2014-01-01 --to csv\n  quakeblock complete events.parquet --mc stability --diagnostics mc.parquet -o complete.parquet"
+    after_help = "Examples:\n  quakeblock complete events.parquet --mc 1.8 --start 1984-01-01 --end 2014-01-01 --to csv\n  quakeblock complete events.parquet --mc stability --diagnostics mc.parquet -o complete.parquet\n  quakeblock complete events.parquet --polygon basin.geojson --max-depth 15 -o shallow.parquet"
 )]
 pub(super) struct CompleteArgs {
     /// A table of events: Parquet, Arrow or CSV
@@ -26,9 +30,11 @@ pub(super) fn run(CompleteArgs { events, settings, output }: CompleteArgs) -> Re
     settings.check()?;
     let diagnostics = settings.diagnostics.as_deref();
     check_side_file(diagnostics, [&events])?;
-    if settings.mc_table.as_ref() == Some(&events) {
-        return Err(Error::usage("--mc-table and the events need a file each"));
+    for (flag, file) in [("--mc-table", &settings.mc_table), ("--polygon", &settings.polygon)] {
+        if file.as_ref() == Some(&events) {
+            return Err(Error::usage(format!("{flag} and the events need a file each")));
+        }
     }
-    output.refuse_overwrite(settings.mc_table.iter().chain([&events]))?;
+    output.refuse_overwrite(settings.mc_table.iter().chain(&settings.polygon).chain([&events]))?;
     output.write(diagnostics, || crate::complete(Table::open(&events)?, &settings))
 }

@@ -6,7 +6,9 @@ use super::output::OutputArgs;
 use crate::seismic::grid::stage::{missing_region_error, region_flag};
 use crate::{GridSettings, Result, Table};
 
-/// Give each event its cell, and drop those outside the region
+/// Divide the map into cells, and give each event its cell
+///
+/// The cells become the vertices of the network. Events outside the region are dropped and counted.
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,

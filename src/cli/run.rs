@@ -1,25 +1,32 @@
-//! `quakeblock run` runs a pipeline file.
+//! `quakeblock run` runs a pipeline file, or chooses a pipeline for a catalogue and runs that.
 
 use std::path::PathBuf;
 
+use clap::{ArgMatches, Args, Command, FromArgMatches};
 use serde_json::json;
 
 use super::output::print;
-use crate::{Pipeline, Result, RunSettings, progress};
+use super::overwrite::refuse_output_inside;
+use crate::pipeline::recognition::{has_toml_ending, is_pipeline};
+use crate::{Error, IngestSettings, Pipeline, Result, RunSettings, progress};
 
-/// Run a pipeline file in one process, and publish its tables as OUT/current
-#[derive(clap::Args)]
+/// Go from a catalogue to a report and tables, in one command
+///
+/// Given catalogues, it chooses the region, the size of the cells and the magnitude of
+/// completeness, says why, and finds the groups of cells that were active together. It saves those
+/// settings as OUT/pipeline.toml, for you to edit.
+///
+/// Given a pipeline file, it runs that. Any catalogues after it replace the pipeline's own source.
+#[derive(Args)]
 #[command(
     allow_negative_numbers = true,
-    after_help = "Example:\n  quakeblock run pipelines/socal.toml 19*.catalog.gz 20*.catalog.gz -o out"
+    override_usage = "quakeblock run [OPTIONS] <CATALOGUE>...\n       quakeblock run [OPTIONS] <PIPELINE> [CATALOGUE]...",
+    after_help = "Examples:\n  quakeblock run catalogue.csv -o out\n  quakeblock run out/pipeline.toml -o out\n  quakeblock run pipelines/socal.toml 19*.catalog.gz 20*.catalog.gz -o out"
 )]
 pub(super) struct RunArgs {
-    /// The stages' settings, in TOML
-    pipeline: PathBuf,
-    /// Catalogue files to read in place of the pipeline's own source
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// The folder that holds `runs` and the link `current`
+    #[command(flatten)]
+    inputs: Inputs,
+    /// The folder for the results; the newest are in OUT/current
     #[arg(long, short, value_name = "OUT", default_value = "out")]
     output: PathBuf,
     /// Print what a run would do, and write nothing
@@ -29,8 +36,61 @@ pub(super) struct RunArgs {
     settings: RunSettings,
 }
 
-pub(super) fn run(RunArgs { pipeline, files, output, dry_run, settings }: RunArgs) -> Result<()> {
-    let pipeline = Pipeline::open(&pipeline)?.with_inputs(files).with_settings(&settings);
+/// The files and flags of `ingest`. Its `--refresh` is left to [`RunSettings`], which has one too.
+struct Inputs(IngestSettings);
+
+impl Args for Inputs {
+    fn augment_args(command: Command) -> Command {
+        let ingest = IngestSettings::augment_args(Command::new(""));
+        let flags = ingest.get_arguments().filter(|flag| flag.get_id() != "refresh").cloned();
+        command.args(flags.map(|flag| match flag.is_positional() {
+            true => flag.required(true).help(
+                "Catalogue files, folders or URLs in any format that `ingest` reads; or first a \
+                 pipeline file in TOML",
+            ),
+            false => flag.help_heading("Reading a catalogue, without a pipeline"),
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Inputs {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        IngestSettings::from_arg_matches(matches).map(Self)
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0.update_from_arg_matches(matches)
+    }
+}
+
+fn pipeline_of(ingest: &IngestSettings, output: &std::path::Path) -> Result<Pipeline> {
+    let IngestSettings { files, refresh, .. } = ingest.clone();
+    if let Some((first, catalogues)) = files.split_first().filter(|(first, _)| is_pipeline(first)) {
+        if *ingest != (IngestSettings { files: files.clone(), refresh, ..Default::default() }) {
+            return Err(Error::usage(format!(
+                "{} is a pipeline, so say how to read the catalogue there, with keys under [ingest] \
+                 in place of flags",
+                first.display()
+            )));
+        }
+        return Ok(Pipeline::open(first)?.with_inputs(catalogues));
+    }
+    if let Some(late) = files.iter().find(|file| has_toml_ending(file) && !file.is_dir()) {
+        let late = late.display();
+        return Err(Error::usage(format!(
+            "the pipeline {late} comes first, and the catalogues after it"
+        )));
+    }
+    refuse_output_inside(output, &files)?;
+    Pipeline::for_catalogue(ingest)
+}
+
+pub(super) fn run(RunArgs { inputs, output, dry_run, settings }: RunArgs) -> Result<()> {
+    let pipeline = pipeline_of(&inputs.0, &output)?.with_settings(&settings);
     if dry_run {
         let line = |(step, text): (String, String)| match progress::is_json() {
             true => format!("{}\n", json!({ "step": step, "message": text })),

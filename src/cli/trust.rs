@@ -2,7 +2,7 @@
 
 use super::describe::FitAndEvents;
 use super::output::OutputArgs;
-use crate::{Result, Table, TrustSettings};
+use crate::{Result, TrustSettings};
 
 /// Check a fit against the earthquake sequences, other seeds, a shifted grid and shuffled edges
 #[derive(clap::Args)]
@@ -18,5 +18,5 @@ pub(super) struct TrustArgs {
 
 pub(super) fn run(TrustArgs { input, settings, output }: TrustArgs) -> Result<()> {
     output.refuse_overwrite(input.files())?;
-    output.write(None, || crate::trust(&input.fit, Table::open(&input.events)?, &settings))
+    output.write(None, || crate::trust(&input.fit, input.open_events()?, &settings))
 }

@@ -26,6 +26,7 @@ pub(super) const CELLS: &str = "cells.parquet";
 pub(super) const EDGES: &str = "edges.parquet";
 pub(super) const NMI: &str = "nmi.parquet";
 pub(super) const CHANGES: &str = "changes.parquet";
+pub(super) const EVENT_CHANGES: &str = "event_changes.parquet";
 pub(super) const HISTORY: &str = "history.parquet";
 /// The files in a run's folder whose names a pipeline may not give to a fit or to another file.
 pub(super) const RESERVED_NAMES: [&str; 7] =

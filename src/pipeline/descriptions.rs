@@ -13,6 +13,8 @@ use crate::analysis::describe::members::{Members, members};
 use crate::analysis::describe::{self, DescribeBy, DescribeSettings};
 use crate::analysis::trust::check::{self, Check};
 use crate::analysis::trust::{self, TrustSettings};
+use crate::catalogue::events::date;
+use crate::catalogue::sphere::LatLon;
 use crate::error::Result;
 use crate::fit::store::{GROUPS, PROFILES, TRUST};
 use crate::io::provenance::StageRecord;
@@ -22,8 +24,16 @@ use crate::seismic::network::Network;
 /// What the summary and the log say of a fit, beyond its own figures.
 pub(super) struct FitDescription {
     /// Only some models have groups.
-    pub groups: Option<Vec<Members>>,
+    pub groups: Option<Vec<Group>>,
     pub checks: Vec<Check>,
+    /// The days of the first and the last event.
+    pub period: [String; 2],
+}
+
+pub(super) struct Group {
+    pub members: Members,
+    /// The place of its largest earthquake.
+    pub epicentre: Option<LatLon>,
 }
 
 impl FitDescription {
@@ -47,6 +57,12 @@ pub(super) fn write(
     }
     let (catalogue, _) = Catalogue::read(Table::open(run.join(EVENTS))?)?;
     let networks = settings.networks(&catalogue, network.provenance());
+    let events = catalogue.events();
+    let period = [events.times.first(), events.times.last()].map(|it| date(*it.unwrap_or(&0)));
+    let located = |members: Members| {
+        let epicentre = members.largest.map(|row| (events.latitudes[row], events.longitudes[row]));
+        Group { members, epicentre }
+    };
     let write_one = |name: &str| {
         let folder = run.join(name);
         let fit = CellFit::new(open_fit_of_cells(&folder)?, &catalogue)?;
@@ -61,7 +77,8 @@ pub(super) fn write(
         let (checks, record) = trust::checks_and_record(&fit, networks.as_ref(), settings)?;
         save(TRUST, check::table(&checks), record)?;
         let groups = fit.has_groups().then(|| members(&fit, Level::Group)).transpose()?;
-        Ok(FitDescription { groups, checks })
+        let groups = groups.map(|groups| groups.into_iter().map(located).collect());
+        Ok(FitDescription { groups, checks, period: period.clone() })
     };
     fits.iter().map(|fitted| write_one(fitted.name)).collect()
 }

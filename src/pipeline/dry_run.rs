@@ -37,7 +37,9 @@ impl Pipeline {
             let policy = stages.run.check()?;
             archive.check()?;
             let previous = PreviousRun::find(archive, policy)?;
-            let mut steps = network_steps(&stages)?;
+            let mut steps =
+                Vec::from_iter(self.choices.iter().map(|it| ("choose".to_owned(), it.to_string())));
+            steps.extend(network_steps(&stages)?);
             for (name, settings) in &stages.fit {
                 let from = previous.as_ref().filter(|run| run.predecessor(name, grid).is_some());
                 let from = from.map(|previous| format!("; carries on from run {}", previous.id()));

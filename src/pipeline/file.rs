@@ -10,7 +10,7 @@ use super::toml_errors;
 use crate::analysis::run_folder::ChosenSetting;
 use crate::catalogue::http::is_url;
 use crate::catalogue::http::url::without_credentials;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::file::pending::parent_of;
 use crate::io::file::text;
 
@@ -18,7 +18,8 @@ use crate::io::file::text;
 /// leaves at least a quarter of them, so a file cut off at that limit still counts as too long.
 const MAX_TEXT_BYTES: u64 = 4 << 20;
 
-/// The stages from a catalogue to a network and any named fits, as read from a TOML file.
+/// The stages from a catalogue to a network and any named fits, as read from a TOML file or
+/// [chosen for a catalogue](Pipeline::for_catalogue).
 #[derive(Debug, Clone)]
 pub struct Pipeline {
     pub(super) path: PathBuf,
@@ -47,6 +48,11 @@ impl Pipeline {
                 path.display()
             )));
         }
+        Self::parse(path, text)
+    }
+
+    /// Checks the text of a pipeline whose file is, or will be, at `path`.
+    pub(super) fn parse(path: &Path, text: String) -> Result<Self> {
         let mut stages: Stages =
             toml::from_str(&text).map_err(|cause| toml_errors::explain(path, &text, &cause))?;
         stages.check().map_err(|error| error.about(path.display()))?;
@@ -101,34 +107,48 @@ impl Pipeline {
                 "{pipeline} has no source; add `files` under [ingest], add [fetch] or [simulate], or {REMEDY}"
             )));
         }
-        let folder = glob::Pattern::escape(&parent_of(&self.path).to_string_lossy());
-        let mut files = Vec::new();
-        for pattern in patterns {
-            if is_url(pattern) {
-                files.push(pattern.clone());
-                continue;
+        let remedy = format!("put the files there, or {REMEDY}");
+        expand_patterns(parent_of(&self.path), patterns, &remedy).map_err(|error| {
+            match error.kind() {
+                ErrorKind::Usage => error.about(pipeline),
+                _ => error,
             }
-            let literal = parent_of(&self.path).join(pattern);
-            if literal.exists() {
-                files.push(literal);
-                continue;
-            }
-            let matches = glob::glob(&Path::new(&folder).join(pattern).to_string_lossy());
-            let matches = matches.map_err(|cause| {
-                let pattern = pattern.display();
-                Error::usage(format!("{pipeline}: `{pattern}` is not a valid pattern: {cause}"))
-            })?;
-            let matches: Vec<_> = matches
-                .collect::<Result<_, _>>()
-                .map_err(|cause| Error::reading(cause.path().display(), cause.error()))?;
-            if matches.is_empty() {
-                let cause = format!("no file matches; put the files there, or {REMEDY}");
-                return Err(Error::reading(literal.display(), &io::Error::other(cause)));
-            }
-            files.extend(matches);
-        }
-        Ok(files)
+        })
     }
+}
+
+/// Lists the files that names or glob patterns stand for in a folder. URLs stay as they are.
+pub(super) fn expand_patterns(
+    folder: &Path,
+    patterns: &[PathBuf],
+    remedy: &str,
+) -> Result<Vec<PathBuf>> {
+    let escaped = glob::Pattern::escape(&folder.to_string_lossy());
+    let mut files = Vec::new();
+    for pattern in patterns {
+        if is_url(pattern) {
+            files.push(pattern.clone());
+            continue;
+        }
+        let literal = folder.join(pattern);
+        if literal.exists() || literal == Path::new("-") {
+            files.push(literal);
+            continue;
+        }
+        let matches = glob::glob(&Path::new(&escaped).join(pattern).to_string_lossy());
+        let matches = matches.map_err(|cause| {
+            Error::usage(format!("`{}` is not a valid pattern: {cause}", pattern.display()))
+        })?;
+        let matches: Vec<_> = matches
+            .collect::<Result<_, _>>()
+            .map_err(|cause| Error::reading(cause.path().display(), cause.error()))?;
+        if matches.is_empty() {
+            let cause = io::Error::other(format!("no file matches; {remedy}"));
+            return Err(Error::reading(literal.display(), &cause));
+        }
+        files.extend(matches);
+    }
+    Ok(files)
 }
 
 fn urls(stages: &Stages) -> impl Iterator<Item = String> {

@@ -31,7 +31,7 @@ pub(super) struct HistoryEntry<'a> {
     b_value: Option<f64>,
     cells: usize,
     edges: usize,
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
     fits: Vec<FitEntry<'a>>,
 }
 

@@ -86,9 +86,10 @@ pub(super) fn checksum(file: &Path) -> Result<InputRecord> {
     Input::open(file)?.finish()
 }
 
-/// The id of the previous run, and the fingerprint that the next run will compare with its own.
+/// The previous run's id and folder, and the fingerprint that the next run will compare with its own.
 pub(super) struct Lineage<'a> {
     pub previous: Option<&'a str>,
+    pub previous_folder: Option<&'a Path>,
     pub fingerprint: Option<String>,
 }
 

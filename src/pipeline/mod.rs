@@ -1,16 +1,21 @@
 //! The `run` command: runs a pipeline's stages in one process, into a new folder called a run.
 //!
-//! 1. [`mod@file`] reads the TOML into the [`stages`], and [`lock`] locks the output folder.
+//! 1. [`mod@file`] reads the TOML into the [`stages`], and [`lock`] locks the output folder. Given only
+//!    a catalogue, [`automatic`] makes [`choices`] and fills in the [`starter`] pipeline with them.
 //! 2. Nothing more happens if the [`fingerprint`] is that of the [`previous`] run.
 //! 3. The network is built, the [`guards`] check it, and the [`fits`] are run and given their
 //!    [`descriptions`].
-//! 4. The [`changes`], [`history`], [`report_and_views`] and [`manifest`] are written.
+//! 4. The [`changes`], [`event_changes`], [`history`], [`report_and_views`] and [`manifest`] are
+//!    written.
 //! 5. [`publish`] points the link `current` at the new run, and [`summary`] describes it.
 
 mod archive;
+pub(crate) mod automatic;
 mod changes;
+mod choices;
 mod descriptions;
 mod dry_run;
+mod event_changes;
 pub(crate) mod file;
 mod fingerprint;
 mod fits;
@@ -22,13 +27,14 @@ mod monthly_counts;
 mod old_inputs;
 mod previous;
 mod publish;
+pub(crate) mod recognition;
 mod report_and_views;
+mod saved_file;
 pub(crate) mod settings;
 mod stages;
-pub(crate) mod starter;
+mod starter;
 mod summary;
 mod toml_errors;
-mod trust_summary;
 pub(crate) mod verify;
 
 use std::fmt;
@@ -46,7 +52,8 @@ use crate::report::overlay::Overlay;
 use crate::seismic::grid::Grid;
 use crate::seismic::grid::stage::missing_region_error;
 use crate::seismic::network::Network;
-use archive::{Archive, ArchiveLock, CHANGES, HISTORY, NMI};
+use archive::{Archive, ArchiveLock, CHANGES, EVENT_CHANGES, HISTORY, NMI};
+use event_changes::EventChanges;
 use file::Pipeline;
 use fits::PipelineFit;
 use guards::baseline::Baseline;
@@ -57,6 +64,7 @@ use previous::PreviousRun;
 use publish::PendingRun;
 use settings::RunPolicy;
 use stages::{NetworkRecords, Stages};
+use summary::Summary;
 
 const STAGE: &str = "run";
 
@@ -79,11 +87,10 @@ impl Run {
         self.is_new
     }
 
-    fn unchanged(previous: &PreviousRun, archive: Archive) -> Self {
+    fn unchanged(previous: &PreviousRun) -> Self {
         let line = format!("run: nothing has changed since run {}", previous.id());
         progress::log_event("unchanged", line, json!({ "run": previous.id() }));
-        let summary = summary::output_paths(archive);
-        Self { folder: previous.folder.clone(), is_new: false, summary }
+        Self { folder: previous.folder.clone(), is_new: false, summary: String::new() }
     }
 }
 
@@ -108,10 +115,32 @@ impl Pipeline {
             let lock = Archive(out.as_ref()).lock()?;
             lock.clean_up()?;
             old_inputs::check(&stages, lock.archive, policy.keep)?;
-            let run = self.update(stages, &lock, policy)?;
+            let mut run = match self.choices.is_empty() {
+                true => self.update(stages, &lock, policy)?,
+                false => self.update_and_save(stages, &lock, policy)?,
+            };
+            run.summary += &summary::output_paths(lock.archive);
             lock.prune(policy.keep);
             Ok(run)
         })
+    }
+
+    /// Runs a pipeline that has no file yet, and then saves it in the output folder.
+    fn update_and_save(
+        &self,
+        stages: Stages,
+        lock: &ArchiveLock,
+        policy: RunPolicy,
+    ) -> Result<Run> {
+        let mut pipeline = self.clone();
+        pipeline.path = saved_file::free_path(lock.archive.0);
+        let mut run = pipeline.update(stages, lock, policy)?;
+        // The run is published by now, so a failure here is only a warning.
+        match saved_file::save(lock.archive.0, &self.text) {
+            Ok(lines) => run.summary += &lines,
+            Err(error) => progress::warn(format_args!("run: the pipeline is not saved: {error}")),
+        }
+        Ok(run)
     }
 
     fn update(&self, mut stages: Stages, lock: &ArchiveLock, policy: RunPolicy) -> Result<Run> {
@@ -119,7 +148,7 @@ impl Pipeline {
         let previous = previous.as_ref();
         let unchanged = |fingerprint: &Option<String>| {
             let run = previous.filter(|run| run.is_up_to_date(fingerprint.as_deref()))?;
-            Some(Run::unchanged(run, lock.archive))
+            Some(Run::unchanged(run))
         };
         let before_reading = fingerprint::before_reading(&stages);
         if let Some(run) = unchanged(&before_reading) {
@@ -148,7 +177,9 @@ impl Pipeline {
             .iter()
             .map(|fit| PipelineFit::new(fit, &network, previous, &cache, pending.path()));
         let fits = fits.collect::<Result<Vec<_>>>()?;
-        let lineage = Lineage { previous: previous.map(PreviousRun::id), fingerprint };
+        let previous_folder = previous.map(|run| run.folder.as_path());
+        let lineage =
+            Lineage { previous: previous.map(PreviousRun::id), previous_folder, fingerprint };
         self.finish(pending, &lineage, &verdict, &network, &fits, &overlay)
     }
 
@@ -168,18 +199,32 @@ impl Pipeline {
         let comparisons = comparison::all_pairs(&best)?;
         let entry = HistoryEntry::new(&pending, lineage.previous, verdict, network, fits);
         save_run_tables(&pending, &entry, verdict, network, fits, &comparisons)?;
+        let event_changes =
+            EventChanges::since(lineage.previous.zip(lineage.previous_folder), pending.path());
+        let path = pending.path().join(EVENT_CHANGES);
+        if report_and_views::is_free(&path) {
+            let trailer = network.provenance().clone().into();
+            Table::in_memory(STAGE, event_changes.table(&pending.id), trailer).save(path)?;
+        }
         report_and_views::write(self, &pending, overlay)?;
         let records = fits.iter().map(|fitted| (fitted.name, &fitted.record)).collect();
         manifest::write(&pending, self, lineage, network.provenance(), &records)?;
 
-        let summary = summary::describe(network, fits, descriptions.first(), &comparisons)?;
+        let summary = Summary {
+            choices: &self.choices,
+            network,
+            fits,
+            first: descriptions.first(),
+            pairs: &comparisons,
+            event_changes: &event_changes,
+            warnings: &entry.warnings,
+        };
+        let summary = summary.text()? + "\n\n";
         let mut details = json!(entry);
         for (index, description) in descriptions.iter().enumerate() {
             details["fits"][index]["trust"] = description.checks_as_json();
         }
-        let archive = pending.archive();
         let folder = pending.publish()?;
-        let summary = format!("{summary}\n\n{}", summary::output_paths(archive));
         progress::log_event(
             "published",
             format_args!("run: published {}", folder.display()),

@@ -14,7 +14,7 @@ use crate::report::overlay::Overlay;
 use crate::report::{self, PAGE};
 
 /// Whether a path is unused. If a fit or another output of the pipeline took it, this warns.
-fn is_free(path: &Path) -> bool {
+pub(super) fn is_free(path: &Path) -> bool {
     let is_taken = path.exists();
     if is_taken {
         let name = path.file_name().unwrap_or_default().display();

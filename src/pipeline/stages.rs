@@ -125,7 +125,8 @@ impl Stages {
     pub fn side_inputs(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let of_fits =
             self.fit.values_mut().flat_map(|fit| fit.vertices.iter_mut().chain(&mut fit.init));
-        of_fits.chain(&mut self.complete.mc_table).chain(&mut self.report.overlay)
+        let CompleteSettings { mc_table, polygon, .. } = &mut self.complete;
+        of_fits.chain(mc_table).chain(&mut self.report.overlay).chain(polygon)
     }
 
     /// The files that stages write beside their main output. They are relative to the run's folder.

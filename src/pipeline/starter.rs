@@ -1,67 +1,153 @@
-//! The pipeline file that `init` writes, whose comments say what there is to choose.
+//! The commented pipeline file that `init` writes, and that `run` saves when it chose the settings.
 
 use std::path::{Path, PathBuf};
 
+use serde_json::json;
+
+use super::choices::{Choices, RESTARTS, needs_equal_area};
 use crate::catalogue::fetch::settings::FetchSettings;
 use crate::catalogue::http::is_url;
 use crate::catalogue::region::Region;
+use crate::catalogue::settings::IngestSettings;
 use crate::error::{Error, Result};
-use crate::io::file::pending::parent_of;
-use crate::seismic::grid::stage::GridSettings;
-use crate::seismic::grid::{EARTH_RADIUS_KM, Grid};
+use crate::seismic::completeness::Mc;
+use crate::seismic::grid::EARTH_RADIUS_KM;
 
-const DEMO: &str = include_str!("../../pipelines/demo.toml");
-/// The cell size is the round one whose grid comes nearest to this many cells. Willenbockel and
-/// Schütte's grid of Southern California has about as many: 4,256.
+/// Without events to go by, the cell size is the round one whose grid comes nearest to this many
+/// cells. Willenbockel and Schütte's grid of Southern California has about as many: 4,256.
 const TARGET_CELLS: f64 = 4000.0;
 const ROUND_KM: [f64; 12] = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0];
+const FURTHER_FITS: &str = "\
+[fit.sbmiv]  # the papers' model: clusters of like activity, with the quietest cells set aside
+model = \"sbmiv\"
+restarts = 10
 
-#[derive(clap::Args)]
-pub(crate) struct Starter {
-    /// Your catalogue files, patterns or URLs; without any, the events come from --service
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+[fit.dc]  # clusters that owe less to activity
+model = \"dc\"
+restarts = 10
+";
 
-    /// The region in degrees; with files it may be left out, and `run` then suggests one
-    #[arg(long, value_name = "W/E/S/N", allow_hyphen_values = true)]
-    region: Option<Region>,
-
-    /// SCEDC, NCEDC, GeoNet, INGV, EMSC, ISC, or the URL of an FDSN event service
-    #[arg(long, default_value = "USGS", conflicts_with = "files")]
-    service: String,
-
-    /// Write the demo, which simulates its catalogue and needs no network
-    #[arg(long, conflicts_with_all = ["files", "region", "service"])]
-    demo: bool,
+/// What a new pipeline file will say.
+pub(super) struct Starter {
+    /// The section that names the catalogue.
+    source: String,
+    choices: Choices,
+    /// Whether the fits after the first are switched on.
+    pub has_further_fits: bool,
 }
 
 fn toml_string(text: impl ToString) -> toml::Value {
     text.to_string().into()
 }
 
+impl Choices {
+    /// The settings for a region whose events are not at hand.
+    pub(super) fn for_region(region: Region, ingest: IngestSettings) -> Result<Self> {
+        // On a sphere, the region's area is R² × width × (sin north - sin south).
+        let band = region.north.to_radians().sin() - region.south.to_radians().sin();
+        let ideal_km = EARTH_RADIUS_KM * (region.width().to_radians() * band / TARGET_CELLS).sqrt();
+        let misfit = |km: &f64| (km / ideal_km).ln().abs();
+        let nearest = ROUND_KM.into_iter().min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
+        Ok(Self {
+            ingest,
+            region,
+            cell_km: nearest.unwrap_or(ideal_km),
+            equal_area: needs_equal_area(region)?,
+            mc: Mc::Maxc,
+            has_magnitudes: true,
+            restarts: RESTARTS,
+            reasons: Vec::new(),
+        })
+    }
+}
+
 impl Starter {
-    /// Returns the text of a pipeline that will be saved at `path`.
-    pub fn text(&self, path: &Path) -> Result<String> {
-        if self.demo {
-            return Ok(DEMO.to_owned());
+    /// A pipeline that downloads a region's events from a service.
+    pub fn for_service(service: &str, region: Region) -> Result<Self> {
+        FetchSettings { service: service.to_owned(), ..FetchSettings::default() }.check()?;
+        let source = format!(
+            "[fetch]  # files named after the pipeline on the command line replace this
+service = {}
+region = \"{region}\"
+start = 2000-01-01
+# min_magnitude = 2  # shortens the download; keep it below Mc
+",
+            toml_string(service)
+        );
+        let choices = Choices::for_region(region, IngestSettings::default())?;
+        Ok(Self { source, choices, has_further_fits: true })
+    }
+
+    /// A pipeline that reads `files`. Its paths start from its own folder, so they are made
+    /// absolute unless it `stays_here`, in the working folder.
+    pub fn for_files(files: &[PathBuf], choices: Choices, stays_here: bool) -> Result<Self> {
+        let entry = |file: &Path, is_relative: bool| {
+            let absolute = std::path::absolute(file).ok().filter(|_| !is_relative && !is_url(file));
+            let file = absolute.as_deref().unwrap_or(file);
+            file.to_str().map(toml_string).ok_or_else(|| {
+                Error::usage(format!("TOML cannot hold the name {}; rename it", file.display()))
+            })
+        };
+        let files = files.iter().map(|file| entry(file, stays_here)).collect::<Result<_>>()?;
+        let ingest = &choices.ingest;
+        let mut keys = json!(ingest);
+        // These settings are not serialised, since they change no event.
+        let seconds = |time: std::time::Duration| format!("{}s", time.as_secs_f64());
+        keys["bad_rows"] = json!(ingest.bad_rows.as_deref().map(|it| entry(it, true)).transpose()?);
+        keys["cache"] = json!(ingest.cache.as_deref().map(|it| entry(it, stays_here)).transpose()?);
+        keys["no_cache"] = json!(ingest.no_cache);
+        keys["timeout"] = json!(ingest.timeout.map(seconds));
+        keys["retries"] = json!(ingest.retries);
+        keys["retry_wait"] = json!(ingest.retry_wait.map(seconds));
+
+        let mut source = format!("[ingest]\nfiles = {}\n", toml::Value::Array(files));
+        for (key, value) in keys.as_object().into_iter().flatten().filter(|(_, it)| **it != false) {
+            if let Ok(value) = toml::Value::try_from(value) {
+                source += &format!("{}{key} = {value}\n", comment(&choices, key));
+            }
         }
-        Ok(format!(
+        if ingest.timezone.is_none() {
+            source += "# timezone = \"+08:00\"  # for times that are local and do not say so\n";
+        }
+        Ok(Self { source, choices, has_further_fits: true })
+    }
+
+    pub fn text(&self) -> String {
+        let Choices { region, cell_km, equal_area, mc, restarts, .. } = self.choices;
+        let [why_region, why_cells, why_area, why_mc, why_restarts] =
+            ["region", "cell_km", "equal_area", "mc", "restarts"]
+                .map(|key| comment(&self.choices, key));
+        let (mc, on_mc) = match mc {
+            Mc::Given(mc) => (format!("{mc:?}"), "smaller events are dropped"),
+            Mc::None => (toml_string(mc).to_string(), "a number drops the smaller events"),
+            _ => (toml_string(mc).to_string(), "see the report's figure, then fix it as a number"),
+        };
+        let off = if self.choices.has_magnitudes { "" } else { "# " };
+        let switched = |line: &str| match self.has_further_fits || line.is_empty() {
+            true => format!("{line}\n"),
+            false => format!("# {line}\n"),
+        };
+        format!(
             "# Each section is a command, and its keys are that command's flags with _ for -.
 # `quakeblock run FILE` publishes the tables and report.html in out/current, and
 # `quakeblock run FILE --dry-run` only says what it would do.
 
 {}
 [grid]
-{}# depth_km = 10  # divides the cells into layers
+{why_region}region = \"{region}\"  # west/east/south/north
+{why_cells}cell_km = {cell_km}  # keep the cells wider than the error of a location
+{why_area}equal_area = {equal_area}  # for a continent or the globe
+# depth_km = 10  # divides the cells into layers this thick
 
 [complete]
-# The magnitude from which the catalogue misses nothing. Look at the report's figure, and then write
-# a number here, so that it cannot shift from one run to the next.
-mc = \"maxc\"
+{why_mc}mc = {mc}  # the magnitude of completeness; {on_mc}
 diagnostics = \"completeness.parquet\"  # Mc and the b-value over time
 # start = 2000-01-01
+# max_depth = 30  # in km; there is min_depth too
+# polygon = \"area.geojson\"  # keeps the epicentres inside it
+# circle = \"-117.6/35.8/50\"  # longitude/latitude/km
 
-[sequences]  # gives each event its parent, sequence and role
+{off}[sequences]  # gives each event its parent, sequence and role; it needs magnitudes
 # decluster = true  # keeps only the mainshocks and the single events, which leaves sbmiv-dc little to find
 
 [network]
@@ -70,16 +156,9 @@ keep_loops = true  # lets sbmiv-dc see a sequence that stays inside one cell
 
 [fit.sbmiv-dc]  # groups of cells that are active together, and the steady background
 model = \"sbmiv-dc\"
-restarts = 10
+{why_restarts}restarts = {restarts}
 
-[fit.sbmiv]  # the papers' model: clusters of like activity, with the quietest cells set aside
-model = \"sbmiv\"
-restarts = 10
-
-[fit.dc]  # clusters that owe less to activity
-model = \"dc\"
-restarts = 10
-
+{}
 [trust]  # each fit's trust.parquet
 # no_refits = true  # skips the checks that need another fit
 
@@ -89,58 +168,14 @@ restarts = 10
 [run]
 # keep = 14  # deletes older runs
 ",
-            self.source(path)?,
-            self.grid()?
-        ))
+            self.source,
+            String::from_iter(FURTHER_FITS.lines().map(switched))
+        )
     }
+}
 
-    fn source(&self, path: &Path) -> Result<String> {
-        if !self.files.is_empty() {
-            // A pipeline's paths start from its own folder.
-            let entry = |file: &PathBuf| {
-                let stays = is_url(file) || parent_of(path) == Path::new(".");
-                let absolute = std::path::absolute(file).ok().filter(|_| !stays);
-                let file = absolute.as_ref().unwrap_or(file);
-                let text = file.to_str().map(toml_string);
-                text.ok_or_else(|| {
-                    Error::usage(format!("TOML cannot hold the name {}; rename it", file.display()))
-                })
-            };
-            let files = toml::Value::Array(self.files.iter().map(entry).collect::<Result<_>>()?);
-            return Ok(format!("[ingest]\nfiles = {files}\n# skip_bad_rows = true\n"));
-        }
-        let region = self.region.ok_or_else(|| {
-            Error::usage("give --region WEST/EAST/SOUTH/NORTH, your catalogue files, or --demo")
-        })?;
-        FetchSettings { service: self.service.clone(), ..FetchSettings::default() }.check()?;
-        Ok(format!(
-            "[fetch]  # files named after the pipeline on the command line replace this
-service = {}
-region = \"{region}\"
-start = 2000-01-01
-# min_magnitude = 2  # shortens the download; keep it below Mc
-",
-            toml_string(&self.service)
-        ))
-    }
-
-    fn grid(&self) -> Result<String> {
-        let Some(region) = self.region else {
-            return Ok("# region = \"west/east/south/north\"  # `run` suggests one from the events\ncell_km = 10\n".into());
-        };
-        // On a sphere, the region's area is R² × width × (sin north - sin south).
-        let band = region.north.to_radians().sin() - region.south.to_radians().sin();
-        let ideal_km = EARTH_RADIUS_KM * (region.width().to_radians() * band / TARGET_CELLS).sqrt();
-        let misfit = |km: &f64| (km / ideal_km).ln().abs();
-        let cell_km =
-            ROUND_KM.into_iter().min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or(ideal_km);
-        let grid = Grid::new(region, &GridSettings { cell_km, ..GridSettings::default() })?;
-        let is_distorted = grid.distortion_warning().is_some();
-        Ok(format!(
-            "region = \"{region}\"  # west/east/south/north
-cell_km = {cell_km}  # a few thousand cells; keep them wider than the error of a location
-equal_area = {is_distorted}  # for a region too large for one standard parallel
-"
-        ))
-    }
+/// Returns the reason for a setting as a line of comment, or nothing if it was not chosen.
+fn comment(choices: &Choices, key: &str) -> String {
+    let chosen = choices.reasons.iter().filter(|chosen| chosen.setting == key);
+    chosen.map(|chosen| format!("# {}\n", chosen.reason)).collect()
 }

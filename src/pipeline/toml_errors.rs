@@ -24,6 +24,22 @@ pub(super) fn explain(path: &Path, text: &str, cause: &toml::de::Error) -> Error
     Error::usage(format!("{}, line {}: {explained}", path.display(), line + 1))
 }
 
+/// Points to the limits on depth. The key spelt most like them, `depth_km`, selects no events.
+fn depth_advice(key: &str, known: &[&str]) -> Option<String> {
+    key.contains("depth").then_some(())?;
+    let has = |words: &[&str]| words.iter().any(|word| key.contains(word));
+    let in_complete = known.contains(&"max_depth");
+    let meant = match (has(&["min", "top", "from"]), has(&["max", "bottom", "limit"])) {
+        (true, false) => "`min_depth`",
+        (false, true) => "`max_depth`",
+        _ if key == "depth_unit" => return None,
+        _ if in_complete || has(&["range", "depths"]) => "`min_depth` and `max_depth`",
+        _ => return None,
+    };
+    let place = if in_complete { "" } else { " under [complete]" };
+    Some(format!("; to select events by depth, write {meant}{place}, in km."))
+}
+
 /// Rewords serde's "unknown field `a`, expected one of `b`, `c`", and suggests the nearest name.
 fn unknown_name(message: &str) -> Option<String> {
     let is_key = message.starts_with("unknown field");
@@ -37,6 +53,7 @@ fn unknown_name(message: &str) -> Option<String> {
     let closest = known.iter().max_by(|a, b| similarity(a).total_cmp(&similarity(b)));
     let is_misplaced = is_key && !known.contains(&respelled.as_str());
     let advice = match (section_of(&respelled).filter(|_| is_misplaced), closest) {
+        _ if is_key && let Some(advice) = depth_advice(&respelled, &known) => advice,
         (Some(section), _) => format!("; it belongs under [{section}]."),
         (None, Some(closest)) if similarity(closest) >= MIN_SIMILARITY => {
             format!("; did you mean `{closest}`?")

@@ -1,12 +1,14 @@
 //! A stored fit whose vertices are cells, with the cluster and the group of each cell.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ahash::HashMap;
 
 use super::catalogue::Catalogue;
+use crate::analysis::run_folder::RunFolder;
 use crate::error::{Error, Result};
 use crate::fit::store::CLUSTERS;
+use crate::fit::store::reader::is_fit;
 use crate::fit::store::stored_fit::StoredFit;
 use crate::io::loaded_table::LoadedTable;
 use crate::io::provenance::StageRecord;
@@ -76,8 +78,33 @@ pub(crate) struct CellFit<'a> {
     outside_grid: u64,
 }
 
+/// Says what to do if a path is a file or a run, where the folder of one fit is needed.
+pub(crate) fn refuse_other_than_fit(path: &Path) -> Result<()> {
+    let name = path.display();
+    if path.is_file() {
+        return Err(Error::data(format!(
+            "{name} is a file, and not the folder of a fit. For a catalogue, `quakeblock run {name}` \
+             makes a fit and describes it"
+        )));
+    }
+    let with_fit = |run: PathBuf| {
+        let fit = RunFolder::read(&run).ok()?.fits.into_iter().next()?;
+        run.join("events.parquet").is_file().then_some((run, fit))
+    };
+    let runs = [path.to_owned(), path.join("current")];
+    match runs.into_iter().filter(|_| !is_fit(path)).find_map(with_fit) {
+        Some((run, fit)) => Err(Error::data(format!(
+            "{name} is not the folder of a fit but of a whole run; try {} --events {}",
+            run.join(fit).display(),
+            run.join("events.parquet").display()
+        ))),
+        None => Ok(()),
+    }
+}
+
 /// Opens a fit, and refuses one that is not known to be of an earthquake network.
 pub(crate) fn open_fit_of_cells(path: &Path) -> Result<StoredFit> {
+    refuse_other_than_fit(path)?;
     let stored = StoredFit::open(path)?;
     if stored.provenance().last("network").is_none() {
         return Err(Error::data(format!(
@@ -135,6 +162,17 @@ impl<'a> CellFit<'a> {
             (self.outside_grid, "outside the fit's grid"),
             (all - self.outside_grid, "in cells that the fit lacks"),
         ]
+    }
+
+    /// Warns if the fit's cells hold more or fewer of these events than it was made from.
+    pub fn warning_of_other_events(&self) -> Option<String> {
+        let events = self.stored.provenance().last("network")?.rows.read;
+        (events != self.event_vertices.iter().flatten().count() as u64).then(|| {
+            format!(
+                "warning: the fit was made from other events, {events} in all; for those, give \
+                 --events the output of `complete`, or a run's events.parquet"
+            )
+        })
     }
 
     /// Accounts for every event in the record of a stage that uses only those with a vertex.

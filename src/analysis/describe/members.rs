@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 
 use super::cell_fit::{BACKGROUND, CellFit, Level};
 use super::timing::BusiestPeriod;
-use crate::catalogue::events::Events;
+use crate::catalogue::events::{Events, date};
 use crate::error::Result;
-use crate::io::time::Time;
 
 /// What one cluster or group holds.
 #[derive(Default)]
@@ -86,11 +85,6 @@ fn mainshocks(events: &Events, sequences: &[Option<i64>]) -> ahash::HashMap<i64,
         }
     }
     found
-}
-
-/// The day in UTC, as in `1992-06-28`.
-fn date(micros: i64) -> String {
-    Time(micros).to_string().split('T').next().unwrap_or_default().to_owned()
 }
 
 /// Names the largest earthquake or, without magnitudes, the busiest period. `mainshock` is a larger

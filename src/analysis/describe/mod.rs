@@ -8,7 +8,7 @@ pub(crate) mod catalogue;
 pub(crate) mod cell_fit;
 pub(crate) mod labelled_events;
 pub(crate) mod members;
-mod place;
+pub(crate) mod place;
 mod profiles;
 mod timing;
 
@@ -95,6 +95,7 @@ pub(crate) fn rows_and_record(
         Some(level) => {
             let rows = profiles::table(fit, level)?;
             fit.count_events(&mut record);
+            record.notes.extend(fit.warning_of_other_events());
             record.notes.push(format!("{}s {}", level.name(), rows.num_rows()));
             record.notes.push(fit.catalogue.sequences().note.clone());
             rows

@@ -19,7 +19,7 @@ pub(super) struct Place {
     pub north: f64,
 }
 
-fn unit_vector(&(latitude, longitude): &(f64, f64)) -> Vector3<f64> {
+pub(crate) fn unit_vector(&(latitude, longitude): &(f64, f64)) -> Vector3<f64> {
     let (sin_latitude, cos_latitude) = libm::sincos(latitude.to_radians());
     let (sin_longitude, cos_longitude) = libm::sincos(longitude.to_radians());
     Vector3::new(cos_latitude * cos_longitude, cos_latitude * sin_longitude, sin_latitude)

@@ -104,11 +104,7 @@ pub(crate) fn checks_and_record(
     record.notes.push(format!("{made} of {} checks have a value", checks.len()));
     record.notes.push(fit.catalogue.sequences().note.clone());
     let provenance = fit.stored.provenance();
-    if let Some(network) = provenance.last("network").filter(|it| it.rows.read != record.rows.kept)
-    {
-        let events = network.rows.read;
-        record.notes.push(format!("warning: the fit was made from other events, {events} in all"));
-    }
+    record.notes.extend(fit.warning_of_other_events());
     record.notes.extend(scores::caveats(provenance));
     record.notes.extend(fit.note_on_groups());
     Ok((checks, record))

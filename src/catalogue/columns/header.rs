@@ -11,6 +11,9 @@ use crate::io::parsed_name::{ParsedName, normalised};
 use crate::io::table::column::Column;
 use crate::io::table::{Batch, Table};
 
+/// The words by which [`TableHeader::missing`] says that a table has no magnitudes.
+pub(crate) const NO_MAGNITUDE_COLUMN: &str = "has no column `magnitude`";
+
 pub(super) struct TableHeader<'a> {
     pub table: &'a str,
     schema: &'a Schema,

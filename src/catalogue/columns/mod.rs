@@ -7,7 +7,7 @@
 pub(crate) mod coordinates;
 mod depth;
 mod find;
-mod header;
+pub(crate) mod header;
 mod heading;
 mod magnitude;
 pub(crate) mod map;

@@ -19,6 +19,7 @@ mod hypoinverse;
 mod isc_csv;
 mod isf;
 mod jma;
+mod koeri;
 mod lines;
 pub(super) mod magnitude_choice;
 mod ndk;

@@ -1,9 +1,9 @@
 //! Opens text, xlsx, Parquet or Arrow as a table, if no other catalogue format recognises the file.
 
-use super::{FileOptions, FormatSpec, OpenedFile, geoparquet, headerless, positions};
+use super::{FileOptions, FormatSpec, OpenedFile, geoparquet, headerless, koeri, positions};
 use crate::catalogue::columns::map::{EventField, column_number};
 use crate::error::Result;
-use crate::io::column_names::is_catalogue_header;
+use crate::io::column_names::{HeaderKeywords, is_catalogue_header};
 use crate::io::csv::header::{Header, is_comment, split};
 use crate::io::csv::ragged;
 use crate::io::file::input::Input;
@@ -23,13 +23,20 @@ pub(super) const FORMAT: FormatSpec = FormatSpec {
 pub(super) fn open(
     input: Input,
     options: &FileOptions,
-    guesses: Option<&mut Vec<String>>,
+    mut guesses: Option<&mut Vec<String>>,
 ) -> Result<OpenedFile> {
-    let (parse, mut read_options) = (options.parse.clone(), options.read.clone());
+    let (mut parse, mut read_options) = (options.parse.clone(), options.read.clone());
+    if let Some(map) = koeri::completed_map(input.head(), &parse.map).filter(|it| *it != parse.map)
+    {
+        let note = format!("{} has KOERI's headings, and was read with --map {map}", input.name());
+        guesses.iter_mut().for_each(|notes| notes.push(note.clone()));
+        read_options.header_keywords = HeaderKeywords::with(map.column_names());
+        parse.map = map;
+    }
     read_options.header_keywords.advice = ADVICE;
     let table = if FileKind::of(input.head()) == FileKind::Text {
         let preview = headerless::preview(input)?;
-        let header = Header::find(&preview.lines, &options.read.header_keywords);
+        let header = Header::find(&preview.lines, &read_options.header_keywords);
         // A delimited catalogue keeps its own columns, so that it can be mixed with fixed ones.
         let is_delimited = header.as_ref().is_some_and(|header| {
             b",;\t".contains(&header.delimiter)

@@ -23,6 +23,8 @@ const ROUTINE_GAIN: u64 = 100;
 
 /// The stage of the record that the guards leave in the provenance of a run's history.
 const RECORD: &str = "guards";
+/// The settings of `complete` that are recorded only where they are set.
+const SELECTIONS: [&str; 3] = ["min_depth", "max_depth", "circle"];
 const PEAKS: &str = "most_events_by_month";
 
 /// The guarded stages in order, each with the error's words for the events that it keeps.
@@ -34,12 +36,14 @@ fn guarded(records: NetworkRecords<'_>) -> [(Option<&StageRecord>, &'static str)
     ]
 }
 
-/// Whether a stage kept its settings and Mc. A key that only one record has is ignored.
+/// Whether a stage kept its settings and Mc. A key that only one record has is ignored, since
+/// another release wrote the other, unless it is one of the [`SELECTIONS`].
 fn has_same_settings(now: &StageRecord, then: &StageRecord) -> bool {
     let agrees =
         |(key, value): (&String, &Value)| then.settings.get(key).is_none_or(|old| old == value);
     now.stage == then.stage
         && now.settings.as_object().into_iter().flatten().all(agrees)
+        && SELECTIONS.iter().all(|key| now.settings.get(key) == then.settings.get(key))
         && now.results["mc"] == then.results["mc"]
 }
 
@@ -106,7 +110,8 @@ fn check_totals(now: u64, then: u64, which: &str, run: &str, policy: RunPolicy) 
     if now.abs_diff(then) > routine && percent > max {
         return Err(Error::data(format!(
             "nothing was published: the events {which} have {verb} from {then} to {now} since run \
-             {run}, by {percent:.2}% where --max-{flag}-percent allows {max}. If that is right, pass --force"
+             {run}, by {percent:.2}% where --max-{flag}-percent allows {max}. If that is right, pass \
+             --force; for another catalogue, name another --output"
         )));
     }
     Ok(())

@@ -1,10 +1,11 @@
-//! The filters of `complete`: by event type, by time, and by the magnitude of completeness, Mc.
+//! The filters of `complete`: by event type, time, place and the magnitude of completeness, Mc.
 
 use std::collections::BTreeSet;
 
 use super::histogram::MAGNITUDE_TOLERANCE;
 use super::mc_table::McTable;
 use super::settings::{CompleteSettings, Mc};
+use super::volume::{Outside, Volume};
 use crate::catalogue::event_type::{is_unknown, may_be_earthquake, standard_name};
 use crate::catalogue::events::Events;
 use crate::error::{Error, Result, check_range};
@@ -19,6 +20,11 @@ pub(super) enum Filter {
     Type,
     Start,
     End,
+    Circle,
+    Polygon,
+    NoDepth,
+    MinDepth,
+    MaxDepth,
     NoMagnitude,
     BeforeTable,
     PeriodWithoutMc,
@@ -26,10 +32,15 @@ pub(super) enum Filter {
 }
 
 impl Filter {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 12] = [
         Self::Type,
         Self::Start,
         Self::End,
+        Self::Circle,
+        Self::Polygon,
+        Self::NoDepth,
+        Self::MinDepth,
+        Self::MaxDepth,
         Self::NoMagnitude,
         Self::BeforeTable,
         Self::PeriodWithoutMc,
@@ -41,6 +52,11 @@ impl Filter {
             Self::Type => "other types",
             Self::Start => "before the start",
             Self::End => "at or after the end",
+            Self::Circle => "outside the circle",
+            Self::Polygon => "outside the polygon",
+            Self::NoDepth => "no depth",
+            Self::MinDepth => "too shallow",
+            Self::MaxDepth => "too deep",
             Self::NoMagnitude => "no magnitude",
             Self::BeforeTable => "before the first period",
             Self::PeriodWithoutMc => "in a period without Mc",
@@ -57,6 +73,7 @@ pub(super) const KEPT: Verdict = Filter::ALL.len() as Verdict;
 pub(super) struct Filters {
     pub given_mc: Option<f64>,
     pub table: Option<McTable>,
+    pub volume: Volume,
     needs_magnitude: bool,
     pub start: Option<Time>,
     end: Option<Time>,
@@ -81,8 +98,9 @@ impl Filters {
             ))),
         });
         let types = types.collect::<Result<_>>()?;
-        let needs_magnitude = mc.is_some() || settings.mc_table.is_some();
-        Ok(Self { given_mc, table: None, needs_magnitude, start, end, types })
+        let needs_magnitude = mc.is_some_and(|mc| mc != Mc::None) || settings.mc_table.is_some();
+        let volume = Volume::new(settings)?;
+        Ok(Self { given_mc, table: None, volume, needs_magnitude, start, end, types })
     }
 
     pub fn keeps_type(&self, event_type: &str) -> bool {
@@ -109,7 +127,7 @@ impl Filters {
         let end = self.end.map_or(i64::MAX, |end| end.0);
         let min_magnitude = self.given_mc.map_or(f64::NEG_INFINITY, |mc| mc - MAGNITUDE_TOLERANCE);
         let verdict = |(&time, magnitude): (&i64, Option<f64>)| {
-            let failed = |filter: Filter, fails: bool| u8::from(fails) << filter as u8;
+            let failed = |filter: Filter, fails: bool| u16::from(fails) << filter as u8;
             let failures = failed(Filter::Start, time < start)
                 | failed(Filter::End, time >= end)
                 | failed(Filter::NoMagnitude, self.needs_magnitude & magnitude.is_none())
@@ -124,8 +142,25 @@ impl Filters {
                 *verdict = table_verdict(table, time, magnitude).min(*verdict);
             }
         }
+        if self.volume.is_limited() {
+            for (row, verdict) in verdicts.iter_mut().enumerate() {
+                *verdict =
+                    self.volume.excludes(events, row).map_or(KEPT, volume_verdict).min(*verdict);
+            }
+        }
         verdicts
     }
+}
+
+fn volume_verdict(reason: Outside) -> Verdict {
+    let filter = match reason {
+        Outside::Circle => Filter::Circle,
+        Outside::Polygon => Filter::Polygon,
+        Outside::NoDepth => Filter::NoDepth,
+        Outside::Above => Filter::MinDepth,
+        Outside::Below => Filter::MaxDepth,
+    };
+    filter as Verdict
 }
 
 fn table_verdict(table: &McTable, time: i64, magnitude: f64) -> Verdict {

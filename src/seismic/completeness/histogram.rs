@@ -5,7 +5,7 @@ use crate::error::{Result, check_range};
 
 /// Absorbs rounding error, so that 2.3 passes a cut at 2.1 + 0.2, and a magnitude that was once
 /// stored in 32 bits passes a cut at its own value.
-pub(super) const MAGNITUDE_TOLERANCE: f64 = 1e-6;
+pub(crate) const MAGNITUDE_TOLERANCE: f64 = 1e-6;
 
 /// Bin k is centred on k times the width.
 #[derive(Debug, Clone, Copy)]
@@ -74,6 +74,14 @@ impl Histogram {
         let index = (bin - self.first) as usize;
         self.counts.resize(self.counts.len().max(index + 1), 0);
         self.counts[index] += 1;
+    }
+
+    /// Adds the events of another histogram.
+    pub fn join(&mut self, other: &Self) {
+        for (bin, &count) in other.bins().zip(&other.counts).filter(|(_, count)| **count > 0) {
+            self.add(bin);
+            self.counts[(bin - self.first) as usize] += count - 1;
+        }
     }
 
     pub fn bins(&self) -> std::ops::Range<i64> {

@@ -1,4 +1,4 @@
-//! Counts the magnitudes that pass the filters of type and time, those below the magnitude of
+//! Counts the magnitudes that pass the filters of type, time and place, those below the magnitude of
 //! completeness (Mc) included, and records what they say about Mc and the b-value.
 
 use serde_json::json;
@@ -12,6 +12,7 @@ use super::mc_table::McTable;
 use super::mc_warning;
 use super::methods::{self, McMethod};
 use super::settings::CompleteSettings;
+use super::variation::McVariation;
 use crate::catalogue::events::Events;
 use crate::error::{Error, Result};
 use crate::io::provenance::StageRecord;
@@ -26,6 +27,8 @@ pub(super) struct MagnitudeCounts {
     /// A histogram for each period of `--mc-table`.
     by_period: Vec<Histogram>,
     diagnostics: Option<McDiagnostics>,
+    /// Only with `--mc`, which takes one Mc for all times and places.
+    variation: Option<McVariation>,
 }
 
 impl MagnitudeCounts {
@@ -38,6 +41,7 @@ impl MagnitudeCounts {
             rounding: RoundingDetector::new(estimator.bins),
             by_period: vec![Histogram::default(); table.map_or(0, |table| table.periods.len())],
             diagnostics: settings.diagnostics.as_deref().map(create).transpose()?,
+            variation: settings.mc.map(|_| McVariation::default()),
         })
     }
 
@@ -58,6 +62,15 @@ impl MagnitudeCounts {
                 }
             }
         }
+        if let Some(variation) = &mut self.variation {
+            for row in
+                (0..verdicts.len()).filter(|&row| verdicts[row] > Filter::NoMagnitude as Verdict)
+            {
+                let Some(magnitude) = events.magnitude(row) else { continue };
+                let epicentre = [events.latitudes[row], events.longitudes[row]];
+                variation.add(events.times[row], epicentre, bins.of(magnitude));
+            }
+        }
         if let Some(diagnostics) = &mut self.diagnostics {
             counted.for_each(|(time, magnitude)| diagnostics.add(time, bins.of(magnitude)));
         }
@@ -74,6 +87,11 @@ impl MagnitudeCounts {
             "the magnitudes are rounded to {step}, more coarsely than the bins, which biases Mc and \
              the b-value: pass --bin-width {step}"
         ))
+    }
+
+    /// Says where Mc differs much, given the Mc at which the catalogue is cut.
+    pub fn variation_notes(&self, mc: Option<f64>) -> Vec<String> {
+        self.variation.iter().flat_map(|it| it.notes(mc, self.estimator.bins)).collect()
     }
 
     pub fn estimate(&self) -> Result<McEstimate> {

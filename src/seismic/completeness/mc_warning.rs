@@ -33,7 +33,7 @@ pub(super) fn estimate_to_warn_of(
 }
 
 /// Returns the bin at which the catalogue was already cut, if its counts start at full height.
-fn existing_cut(histogram: &Histogram) -> Option<i64> {
+pub(super) fn existing_cut(histogram: &Histogram) -> Option<i64> {
     let min_events = (1.0 - MAX_FRACTION_BELOW_CUT) * histogram.events() as f64;
     let bins = histogram.bins().zip(cumulative(&histogram.counts));
     let (lowest, _) =

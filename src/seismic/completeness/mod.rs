@@ -4,7 +4,8 @@
 //! `selection` passes each batch through `filters`, and `magnitude_counts` adds its magnitudes to a
 //! `histogram`. A given Mc, or an `mc_table`, takes one pass and is checked by `mc_warning`. An
 //! estimated Mc takes two (`two_pass`, `spool`): `estimate` bootstraps one of the `methods`, which
-//! fit `gutenberg_richter` to the histogram. `diagnostics` repeats the estimate for each period.
+//! fit `gutenberg_richter` to the histogram. `diagnostics` repeats the estimate for each period,
+//! and `variation` warns where it differs. `volume` and `polygon` select events by place and depth.
 
 pub(crate) mod b_value;
 mod diagnostics;
@@ -16,13 +17,18 @@ mod magnitude_counts;
 mod mc_table;
 mod mc_warning;
 mod methods;
+mod polygon;
 mod selection;
 mod settings;
 mod spool;
+pub(crate) mod suggestion;
 #[cfg(test)]
 mod tests;
 mod two_pass;
+mod variation;
+mod volume;
 
+pub(crate) use histogram::MAGNITUDE_TOLERANCE;
 pub use settings::{CompleteSettings, Mc, Period};
 
 use super::event_reader::EventReader;
@@ -35,6 +41,7 @@ use estimate::McEstimator;
 use filters::Filters;
 use magnitude_counts::MagnitudeCounts;
 use mc_table::McTable;
+use polygon::Polygons;
 use selection::EventSelector;
 use two_pass::TwoPass;
 
@@ -51,24 +58,31 @@ impl CompleteSettings {
     }
 }
 
-/// Filters a table of events by type, time and magnitude, a batch at a time. To estimate Mc it
+/// Filters a table of events by type, time, place and magnitude, a batch at a time. To estimate Mc it
 /// first passes the events through a temporary file; the estimate is in the provenance.
 ///
 /// # Errors
-/// If the settings or the table of Mc are invalid, or the table does not hold events. If no event
+/// If the settings, the table of Mc or the polygon are invalid, or the table does not hold events. If no event
 /// passes or a method finds no Mc, the error comes later, when the returned table is read.
 pub fn complete(events: Table, settings: &CompleteSettings) -> Result<Table> {
     in_stage(STAGE, || {
         settings.check()?;
-        check_side_file(settings.diagnostics.as_deref(), &settings.mc_table)?;
+        let side_inputs = settings.mc_table.iter().chain(&settings.polygon);
+        check_side_file(settings.diagnostics.as_deref(), side_inputs)?;
+        let (mut filters, mut record) =
+            (Filters::new(settings)?, StageRecord::new(STAGE, settings));
+        if let Some(path) = &settings.polygon {
+            let (polygons, trailer) = Polygons::read(path)?;
+            filters.volume.polygons = Some(polygons);
+            record.absorb(trailer);
+        }
         let mc_table = settings.mc_table.as_deref().map(McTable::read);
         let (mc_table, mc_table_trailer) = mc_table.transpose()?.unzip();
         let events = EventReader::new(events)?;
         let schema = events.schema().clone();
         let magnitudes = MagnitudeCounts::new(settings, mc_table.as_ref())?;
-        let mut filters = Filters::new(settings)?;
         filters.table = mc_table;
-        let selector = EventSelector::new(filters, magnitudes, StageRecord::new(STAGE, settings));
+        let selector = EventSelector::new(filters, magnitudes, record);
         Ok(match settings.mc.and_then(Mc::method) {
             None => Table::of_stage(STAGE, schema, OnePass { events, selector, mc_table_trailer }),
             Some(_) => Table::of_stage(STAGE, schema, TwoPass::new(events, selector)?),
@@ -95,6 +109,7 @@ impl Source for OnePass {
             record.absorb(trailer);
         }
         magnitudes.check_given_mc(&filters, &mut record);
+        record.notes.extend(magnitudes.variation_notes(filters.given_mc));
         magnitudes.finish(record, input)
     }
 }

@@ -29,11 +29,12 @@ pub(super) struct EventSelector {
     unseen_types: BTreeSet<String>,
     /// How many kept events have each unknown type. Those past the limit are pooled under `None`.
     unknown_types: IndexMap<Option<String>, u64>,
-    /// The furthest filter that a dropped event reached. This field and the next two serve only to
+    /// The furthest filter that a dropped event reached. This field and the next three serve only to
     /// explain an empty result, and are not updated once an event is kept.
     last_filter: Filter,
     time_span: (Time, Time),
     max_dropped_magnitude: f64,
+    first_epicentre: Option<(f64, f64)>,
 }
 
 impl EventSelector {
@@ -47,6 +48,7 @@ impl EventSelector {
             last_filter: Filter::Type,
             time_span: (Time(i64::MAX), Time(i64::MIN)),
             max_dropped_magnitude: f64::NEG_INFINITY,
+            first_epicentre: None,
         }
     }
 
@@ -148,6 +150,7 @@ impl EventSelector {
         for (row, &verdict) in verdicts.iter().enumerate() {
             let (filter, time) = (Filter::ALL[usize::from(verdict)], Time(events.times[row]));
             self.time_span = (self.time_span.0.min(time), self.time_span.1.max(time));
+            self.first_epicentre.get_or_insert((events.latitudes[row], events.longitudes[row]));
             self.last_filter = self.last_filter.max(filter);
             if let (Filter::Mc, Some(magnitude)) = (filter, events.magnitude(row)) {
                 self.max_dropped_magnitude = self.max_dropped_magnitude.max(magnitude);
@@ -159,12 +162,28 @@ impl EventSelector {
         let ((first, last), largest) = (self.time_span, self.max_dropped_magnitude);
         let period = format!("the events run from {first} to {last}");
         let mc = if self.filters.table.is_some() { "--mc-table" } else { "--mc" };
+        let (latitude, longitude) = self.first_epicentre.unwrap_or_default();
+        let place = format!(
+            "the first lies at longitude {longitude}, latitude {latitude}, and longitude comes first"
+        );
+        let depths = "depths are in km, and grow downwards".to_owned();
         let (filter, hint) = match self.last_filter {
             Filter::Type => ("--types", "`--types all` keeps every type".to_owned()),
             Filter::Start => ("--start", period),
             Filter::End if self.filters.start.is_none() => ("--end", period),
             Filter::End => ("the window from --start to --end", period),
-            Filter::NoMagnitude => (mc, "none that reaches it has a magnitude".to_owned()),
+            Filter::Circle => ("--circle", place),
+            Filter::Polygon => ("--polygon", place),
+            Filter::NoDepth => (
+                "the limit on depth",
+                "none that reaches it has a depth, so leave it out".to_owned(),
+            ),
+            Filter::MinDepth => ("--min-depth", depths),
+            Filter::MaxDepth => ("--max-depth", depths),
+            Filter::NoMagnitude => (
+                mc,
+                "none that reaches it has a magnitude, and `--mc none` keeps them all".to_owned(),
+            ),
             Filter::BeforeTable => (mc, format!("{period}, so start its first period earlier")),
             Filter::PeriodWithoutMc => (mc, "estimate over a longer --period".to_owned()),
             Filter::Mc => (mc, format!("the largest magnitude that reaches it is {largest}")),

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::methods::McMethod;
+use crate::catalogue::circle::Circle;
 use crate::error::{Error, Result};
 use crate::io::time::Time;
 use crate::random;
@@ -29,12 +30,14 @@ pub enum Mc {
     Gft,
     /// The lowest magnitude from which a Kolmogorov-Smirnov test accepts the Gutenberg-Richter law.
     Ks,
+    /// No cut: keeps every event, those without a magnitude too.
+    None,
 }
 
 impl Mc {
     pub(super) fn method(self) -> Option<McMethod> {
         match self {
-            Self::Given(_) => None,
+            Self::Given(_) | Self::None => None,
             Self::Maxc => Some(McMethod::Maxc),
             Self::Stability => Some(McMethod::Stability),
             Self::Gft => Some(McMethod::Gft),
@@ -47,6 +50,7 @@ impl fmt::Display for Mc {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Given(mc) => mc.fmt(f),
+            Self::None => f.write_str("none"),
             other => f.write_str(other.method().map_or("", McMethod::name)),
         }
     }
@@ -56,10 +60,12 @@ impl FromStr for Mc {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let methods = [Self::Maxc, Self::Stability, Self::Gft, Self::Ks];
+        let methods = [Self::Maxc, Self::Stability, Self::Gft, Self::Ks, Self::None];
         let method = methods.into_iter().find(|mc| mc.to_string().eq_ignore_ascii_case(text));
         method.or_else(|| text.parse().ok().map(Self::Given)).ok_or_else(|| {
-            Error::usage("give a magnitude, such as 1.8, or one of maxc, stability, gft and ks")
+            Error::usage(
+                "give a magnitude, such as 1.8, or none, or one of maxc, stability, gft and ks",
+            )
         })
     }
 }
@@ -112,9 +118,10 @@ pub enum Period {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CompleteSettings {
-    /// The magnitude of completeness, or maxc, stability, gft or ks to estimate it: events below
-    /// it or without a magnitude are dropped
-    #[arg(long, value_name = "MAGNITUDE|METHOD")]
+    /// The magnitude of completeness, Mc, below which the catalogue misses earthquakes. Events
+    /// below it or without a magnitude are dropped. Give a number; or maxc, stability, gft or ks to
+    /// estimate it; or none to keep every event
+    #[arg(long, value_name = "MAGNITUDE|METHOD|none")]
     pub mc: Option<Mc>,
 
     /// An Mc that changes with time: a table of `start` or `year`, and `mc`; or one from --diagnostics
@@ -128,6 +135,26 @@ pub struct CompleteSettings {
     /// The first instant no longer kept
     #[arg(long, value_name = "TIME")]
     pub end: Option<Time>,
+
+    /// Keep the events at this depth or deeper, and drop those without a depth
+    #[arg(long, value_name = "KM")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_depth: Option<f64>,
+
+    /// Keep the events at this depth or shallower, and drop those without a depth
+    #[arg(long, value_name = "KM")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_depth: Option<f64>,
+
+    /// Keep the epicentres inside the polygons of this GeoJSON file
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub polygon: Option<PathBuf>,
+
+    /// Keep the epicentres within so many kilometres of a point, as in -117.6/35.8/50
+    #[arg(long, value_name = "LON/LAT/KM", allow_hyphen_values = true)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub circle: Option<Circle>,
 
     /// The event types to keep, `blank` for events without one, or `all`; by default all but
     /// those known not to be earthquakes
@@ -163,6 +190,10 @@ impl Default for CompleteSettings {
             mc_table: None,
             start: None,
             end: None,
+            min_depth: None,
+            max_depth: None,
+            polygon: None,
+            circle: None,
             types: Vec::new(),
             bin_width: DEFAULT_BIN_WIDTH,
             resamples: DEFAULT_RESAMPLES,

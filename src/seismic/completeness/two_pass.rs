@@ -57,6 +57,7 @@ impl SecondPass {
         record.set_results(&estimate);
         record.notes.insert(0, estimate.to_string());
         record.notes.extend(magnitudes.rounding_note());
+        record.notes.extend(magnitudes.variation_notes(Some(estimate.mc)));
         let trailer = magnitudes.finish(record, input)?;
         Ok(Self { spool: spool.into_reader()?, bins, mc_bin: estimate.bin, trailer })
     }

@@ -5,10 +5,13 @@
 
 use crate::catalogue::events::Events;
 use crate::catalogue::region::Region;
+use crate::catalogue::sphere::LatLon;
 use crate::error::Result;
 use crate::io::table::Table;
 use crate::seismic::event_reader::EventReader;
 
+/// Where catalogues put the events that they could not locate.
+pub(crate) const UNLOCATED: LatLon = (0.0, 0.0);
 /// The borders are rounded outwards to lines that are 0.01 degrees apart.
 const LINES_PER_DEGREE: i64 = 100;
 /// The number of slots around the globe. An even slot is a line, an odd one the gap between two.
@@ -63,16 +66,32 @@ impl Extent {
     }
 }
 
-pub(super) fn bounding_region(table: Table) -> Result<Region> {
+/// Returns the narrowest region that holds these epicentres.
+pub(crate) fn enclosing_region(epicentres: impl Iterator<Item = LatLon>) -> Result<Region> {
+    let mut extent = Extent::new();
+    epicentres.for_each(|(latitude, longitude)| extent.add(latitude, longitude));
+    extent.region()
+}
+
+/// Returns the region of a table's events, and the number of those [`UNLOCATED`] that it leaves out.
+pub(super) fn bounding_region(table: Table) -> Result<(Region, usize)> {
     let (mut reader, mut extent) = (EventReader::without_cells(table)?, Extent::new());
+    let mut unlocated = 0;
     while let Some(batch) = reader.next_batch()? {
         let events = Events::of(&batch.rows);
         for (&latitude, &longitude) in events.latitudes.iter().zip(events.longitudes) {
-            extent.add(latitude, longitude);
+            match (latitude, longitude) == UNLOCATED {
+                true => unlocated += 1,
+                false => extent.add(latitude, longitude),
+            }
         }
     }
     reader.finish()?;
-    extent.region()
+    if extent.south > extent.north {
+        extent.add(UNLOCATED.0, UNLOCATED.1);
+    }
+    let region = extent.region()?;
+    Ok((region, region.offset(UNLOCATED.0, UNLOCATED.1).map_or(unlocated, |_| 0)))
 }
 
 #[cfg(test)]

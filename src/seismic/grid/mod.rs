@@ -2,11 +2,13 @@
 //!
 //! A [`Grid`] divides the surface by `equirectangular` or `equal_area`, and may divide each surface
 //! cell into `layers`. `stage` applies it to a table, and `extent` suggests a missing region.
+//! `occupancy` warns of cells that hold too few events.
 
 mod equal_area;
 mod equirectangular;
-mod extent;
+pub(crate) mod extent;
 mod layers;
+pub(crate) mod occupancy;
 mod outline;
 pub(crate) mod stage;
 #[cfg(test)]

@@ -7,6 +7,7 @@ use arrow::compute::filter_record_batch;
 use arrow::datatypes::{Schema, SchemaRef};
 use serde::{Deserialize, Serialize};
 
+use super::occupancy::{OccupiedCells, sparsity_warning};
 use super::{Grid, extent};
 use crate::catalogue::events::Events;
 use crate::catalogue::region::Region;
@@ -20,17 +21,18 @@ const DEFAULT_CELL_KM: f64 = 10.0;
 /// The cell of an event that is about to be dropped.
 const DROPPED: i64 = -1;
 const NO_DEPTH: &str = "no depth";
+const OUTSIDE_LAYERS: &str = "outside the layers";
 
 /// The settings of [`grid`].
 #[derive(Debug, Clone, PartialEq, clap::Args, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct GridSettings {
-    /// The region in degrees, borders included; without it, the error names the events' own
+    /// The west, east, south and north borders in degrees; leave it out to be told those of the events
     #[arg(long, value_name = "W/E/S/N", allow_hyphen_values = true)]
     pub region: Option<Region>,
 
-    /// The side of a cell in kilometres
+    /// The side of a cell in kilometres; cells should hold several events each
     #[arg(long, value_name = "KM", default_value_t = DEFAULT_CELL_KM)]
     pub cell_km: f64,
 
@@ -42,7 +44,8 @@ pub struct GridSettings {
     #[arg(long)]
     pub equal_area: bool,
 
-    /// Divide the cells into layers this thick, and drop the events without a depth
+    /// Divide the cells into layers this thick, and drop the events without a depth. To select
+    /// events by depth, use `complete --max-depth`
     #[arg(long, value_name = "KM")]
     pub depth_km: Option<f64>,
 }
@@ -69,7 +72,11 @@ pub(crate) fn missing_region_error(
     format_region: fn(Region) -> String,
 ) -> Error {
     let remedy = match events.and_then(extent::bounding_region) {
-        Ok(region) => format!("to keep every event, add {}", format_region(region)),
+        Ok((region, 0)) => format!("to keep every event, add {}", format_region(region)),
+        Ok((region, unlocated)) => format!(
+            "to keep every event but the {unlocated} at longitude 0 and latitude 0, add {}",
+            format_region(region)
+        ),
         Err(cause) => format!(
             "give west/east/south/north, as in -122/-114/32/37. The events suggest none: {cause}"
         ),
@@ -99,7 +106,9 @@ pub fn grid(events: Table, settings: &GridSettings) -> Result<Table> {
         fields.insert(CELL_INDEX, cell_field());
         let schema = Arc::new(Schema::new(fields));
         let record = StageRecord { results: grid.to_json(), ..StageRecord::new(STAGE, settings) };
-        let source = GriddedEvents { events, grid, schema, record, first_epicentre: None };
+        let occupied = OccupiedCells::new();
+        let source =
+            GriddedEvents { events, grid, schema, record, occupied, first_epicentre: None };
         Ok(Table::of_stage(STAGE, source.schema.clone(), source))
     })
 }
@@ -109,6 +118,7 @@ struct GriddedEvents {
     grid: Grid,
     schema: SchemaRef,
     record: StageRecord,
+    occupied: OccupiedCells,
     /// The error for an empty region shows this, since swapped coordinates are a likely cause.
     first_epicentre: Option<(f64, f64)>,
 }
@@ -120,7 +130,7 @@ impl GriddedEvents {
             let depth = events.depth_km(row);
             *cell = depth.and_then(|km| self.grid.cell_at_depth(*cell, km)).unwrap_or(DROPPED);
             if *cell == DROPPED {
-                self.record.rows.discard(1, depth.map_or(NO_DEPTH, |_| "outside the layers"));
+                self.record.rows.discard(1, depth.map_or(NO_DEPTH, |_| OUTSIDE_LAYERS));
             }
         }
     }
@@ -141,6 +151,7 @@ impl Source for GriddedEvents {
         if grid.has_layers() {
             self.assign_layers(&events, &mut cells);
         }
+        cells.iter().filter(|&&cell| cell != DROPPED).for_each(|&cell| self.occupied.add(cell));
         let cells = Int64Array::from(cells);
         let kept = BooleanArray::from_unary(&cells, |cell| cell != DROPPED);
         self.record.rows.keep(kept.true_count() as u64);
@@ -152,6 +163,12 @@ impl Source for GriddedEvents {
 
     fn finish(mut self: Box<Self>) -> Result<Trailer> {
         let (input, rows) = (self.events.finish()?, &self.record.rows);
+        if rows.kept == 0 && rows.dropped.contains_key(OUTSIDE_LAYERS) {
+            return Err(Error::data(format!(
+                "--depth-km leaves no events: {rows}; the layers reach from -10 to 1000 km, so \
+                 check the unit and sign of the depths, or leave it out"
+            )));
+        }
         if rows.kept == 0 && rows.dropped.contains_key(NO_DEPTH) {
             return Err(Error::data(format!(
                 "--depth-km leaves no events: {rows}; none in the region has a depth, so leave it out"
@@ -165,7 +182,10 @@ impl Source for GriddedEvents {
                 rows.read
             )));
         }
+        let warning = |cells| sparsity_warning(rows.kept, cells, "use a larger --cell-km");
+        let sparsity = self.occupied.count().and_then(warning);
         self.record.notes.push(self.grid.to_string());
+        self.record.notes.extend(sparsity);
         self.record.notes.extend(self.grid.distortion_warning());
         Ok(self.record.append_to(input))
     }

@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use super::event_reader::EventReader;
 use super::grid::Grid;
+use super::grid::occupancy::{TOO_SPARSE, sparsity_warning};
 use crate::error::{Error, Result, in_stage};
 use crate::io::file::pending::PendingFile;
 use crate::io::provenance::{Provenance, StageRecord};
@@ -152,6 +153,11 @@ pub fn network(events: Table, settings: &NetworkSettings) -> Result<Network> {
         let (edges, cells) = (counter.edge_table(edges), counter.cells.table(grid));
         let notes = &mut record.notes;
         notes.push(format!("{} edges between {} cells", edges.num_rows(), cells.num_rows()));
+        let mut of_grid = input.provenance.last("grid").into_iter().flat_map(|grid| &grid.notes);
+        if !of_grid.any(|note| note.starts_with(TOO_SPARSE)) {
+            let remedy = "use a larger --cell-km or a lower --mc";
+            notes.extend(sparsity_warning(record.rows.read, cells.num_rows() as f64, remedy));
+        }
         if grid.is_none() {
             notes.push("the input does not record its grid, so cells have no geometry".into());
         }

@@ -33,6 +33,7 @@ fn the_views_hold_the_tables_of_a_run() {
         ("cells", "cells"),
         ("nmi", "nmi"),
         ("changes", "changes"),
+        ("event_changes", "event_changes"),
         ("z_1_blocks", "Z-1/blocks"),
         ("a_runs", "a/runs"),
         ("assignments", "Z-1/assignments"),

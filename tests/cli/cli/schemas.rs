@@ -100,7 +100,7 @@ fn every_table_matches_its_schema_and_every_schema_has_a_table() {
     let pipeline = "[grid]\nregion = '-122/-114/32/37'\n[fit.only]\nrestarts = 2\neffort = 0";
     sandbox.write("p.toml", pipeline).run("run p.toml testdata/old_layout.catalog").succeeds();
     sandbox.run("run p.toml all/events.parquet --force").succeeds();
-    sandbox.shell("cp out/current/{changes,history}.parquet all").succeeds();
+    sandbox.shell("cp out/current/{changes,event_changes,history}.parquet all").succeeds();
 
     let pipeline =
         format!("{pipeline}\nmodel = 'sbmiv-dc'\n[sequences]\n[trust]\nno_refits = true");

@@ -1,5 +1,8 @@
 //! These tests cover `run`, once and night after night.
 
+mod advice;
+mod choices;
 mod descriptions;
+mod from_catalogue;
 mod nightly;
 mod run;

@@ -23,6 +23,7 @@ fn the_demo_publishes_every_table_and_says_that_it_is_simulated() {
             "cells.parquet",
             "changes.parquet",
             "edges.parquet",
+            "event_changes.parquet",
             "events.parquet",
             "history.parquet",
             "manifest.json",
@@ -42,7 +43,7 @@ fn the_demo_publishes_every_table_and_says_that_it_is_simulated() {
         format!("runs/{id}")
     );
     let files = manifest["files"].as_array().unwrap();
-    assert_eq!(files.len(), 8 + (9 + 9 + 8) + 3 * 3 + 17);
+    assert_eq!(files.len(), 9 + (9 + 9 + 8) + 3 * 3 + 17);
     for file in files {
         assert_eq!(
             file["bytes"],
@@ -58,7 +59,7 @@ fn the_pipeline_and_the_shell_pipe_give_the_same_tables() {
     let files = "events.csv testdata/old_layout.catalog";
     sandbox.run(&format!("run pipelines/socal.toml {files} -o out")).succeeds();
     sandbox.shell(&format!("bash pipelines/socal.sh piped {files}")).succeeds();
-    sandbox.shell("rm out/current/{changes,history}.parquet").succeeds();
+    sandbox.shell("rm out/current/{changes,event_changes,history}.parquet").succeeds();
     for folder in ["", "sbmiv", "poisson"] {
         assert_same_tables(&sandbox, &format!("out/current/{folder}"), &format!("piped/{folder}"));
     }
@@ -73,6 +74,7 @@ fn a_pipeline_with_a_network_and_no_fit_stops_at_the_edges() {
     let files = [
         "cells.parquet",
         "edges.parquet",
+        "event_changes.parquet",
         "events.parquet",
         "history.parquet",
         "manifest.json",

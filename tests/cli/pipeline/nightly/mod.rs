@@ -3,6 +3,7 @@
 mod continuity;
 mod crashes;
 mod doubts;
+mod event_changes;
 #[cfg(target_os = "linux")]
 mod file_systems;
 mod guards;
@@ -88,7 +89,7 @@ fn assert_runs_intact(sandbox: &Sandbox) {
                 + usize::from(fit["settings"]["restarts"] != 1 || !manifest["previous"].is_null())
         };
         let of_fits: usize = manifest["fits"].as_object().unwrap().values().map(files_of_fit).sum();
-        assert_eq!(files.len(), 8 + 2 + of_fits);
+        assert_eq!(files.len(), 9 + 2 + of_fits);
         for file in files {
             let bytes = sandbox.read(&format!("out/runs/{id}/{}", file["path"].as_str().unwrap()));
             assert_eq!(file["sha256"], sha256_hex(bytes));

@@ -3,6 +3,8 @@
 mod estimation;
 mod mc_table;
 mod selection;
+mod variation;
+mod volume;
 
 use rand::RngExt;
 

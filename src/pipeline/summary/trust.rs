@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::descriptions::FitDescription;
 use crate::analysis::describe::cell_fit::Level;
 use crate::analysis::trust::check::{Check, Measure};
 use crate::fit::store::TRUST;
 use crate::io::text_table::text_table;
+use crate::pipeline::descriptions::FitDescription;
 
 fn meaning(measure: Measure) -> &'static str {
     match measure {
@@ -14,10 +14,10 @@ fn meaning(measure: Measure) -> &'static str {
         Measure::Found => "share of the cells in sequences that are not background",
         Measure::SetAside => "share of the steady cells that are background",
         Measure::Activity => "if near 1, the fit only sorts the cells by how busy they are",
-        Measure::SeedNmi => "agreement between the restarts",
+        Measure::SeedNmi => "agreement between the restarts of the search; 1 is full",
         Measure::ShiftedGridNmi => "agreement with a grid shifted by half a cell",
-        Measure::Gain => "free energy gained over one cluster",
-        Measure::ShuffledGain => "the same with shuffled targets; it should be far less",
+        Measure::Gain => "how much better the fit scores than a single cluster",
+        Measure::ShuffledGain => "the same with the steps shuffled; it should be far less",
     }
 }
 

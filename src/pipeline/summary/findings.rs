@@ -1,0 +1,99 @@
+//! The part of a run's summary that says what its first fit found.
+
+use std::cmp::Reverse;
+
+use super::wrapped;
+use crate::analysis::describe::cell_fit::BACKGROUND;
+use crate::analysis::describe::members::Members;
+use crate::fit::Fit;
+use crate::io::text_table::text_table;
+use crate::pipeline::descriptions::{FitDescription, Group};
+use crate::pipeline::fits::PipelineFit;
+
+/// How many of the busiest clusters, or of the largest groups, are listed.
+const MAX_CLUSTERS: usize = 8;
+const NOTHING_FOUND: &str = "No cells stand out as active together, so the steps between cells show \
+    no sequence.\nIf the events lie in a few cells, lower `cell_km`. If cells hold only a few events \
+    each, raise it,\nor lower `mc`. A declustered catalogue has no sequence to show.";
+
+pub(super) fn describe(fitted: &PipelineFit, description: &FitDescription) -> Vec<String> {
+    let PipelineFit { name, fit, .. } = fitted;
+    let Some(groups) = &description.groups else {
+        let finding = format!(
+            "The fit {name} sorts the cells into {}. A cluster is a set of cells whose steps go to \
+             the same places.",
+            counted(fit.clustering().cluster_count(), "cluster")
+        );
+        let header =
+            ["cluster", "cells", "steps per cell", "cell with most steps", "latitude", "longitude"];
+        let clusters = text_table(header, cluster_rows(fit));
+        return vec![wrapped(&finding, ""), format!("The busiest clusters of {name}:\n{clusters}")];
+    };
+    let finding = match groups.len() {
+        0 | 1 => NOTHING_FOUND.to_owned(),
+        _ => wrapped(&of_groups(name, groups), ""),
+    };
+    let table = text_table(
+        ["group", "label", "cells", "events", "latitude", "longitude"],
+        group_rows(groups),
+    );
+    vec![finding, format!("The groups of {name} with the most events:\n{table}")]
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn of_groups(name: &str, groups: &[Group]) -> String {
+    let members = || groups.iter().map(|group| &group.members);
+    let events: usize = members().map(|group| group.rows.len()).sum();
+    let background = members().find(|group| group.number == BACKGROUND);
+    let rest = background.map(|background| {
+        format!(
+            " The background, group 0, is the {} with steady activity, which hold {:.0}% of the events.",
+            counted(background.cells, "cell"),
+            100.0 * background.rows.len() as f64 / events as f64
+        )
+    });
+    format!(
+        "The fit {name} found {} of cells that were active at the same time, as in an aftershock \
+         sequence or a swarm.{} A group's label and place are those of its largest earthquake.",
+        counted(groups.len() - usize::from(background.is_some()), "group"),
+        rest.unwrap_or_default()
+    )
+}
+
+fn group_rows(groups: &[Group]) -> Vec<Vec<String>> {
+    let mut groups: Vec<&Group> = groups.iter().collect();
+    groups.sort_by_key(|group| Reverse(group.members.rows.len()));
+    let row = |Group { members, epicentre }: &Group| {
+        let Members { number, label, cells, rows, .. } = members;
+        let place = epicentre
+            .map(|(latitude, longitude)| [latitude, longitude].map(|it| format!("{it:.2}")));
+        let counts = [number.to_string(), label.clone(), cells.to_string(), rows.len().to_string()];
+        counts.into_iter().chain(place.unwrap_or(["-", "-"].map(String::from))).collect()
+    };
+    groups.into_iter().take(MAX_CLUSTERS).map(row).collect()
+}
+
+fn cluster_rows(fit: &Fit) -> Vec<Vec<String>> {
+    let partition = fit.best_partition("");
+    let row = |cluster: u32| {
+        let is_member = |&vertex: &usize| partition.classes_of(vertex).contains(&cluster);
+        let members: Vec<usize> = (0..fit.vertices.len()).filter(is_member).collect();
+        let busiest = members.iter().min_by_key(|&&vertex| Reverse(fit.graph.strength(vertex)))?;
+        let busiest = &fit.vertices[*busiest];
+        let steps: u64 = members.iter().map(|&vertex| fit.graph.strength(vertex)).sum();
+        let (latitude, longitude) = fit.grid?.centre(busiest.integer()?);
+        Some(vec![
+            cluster.to_string(),
+            members.len().to_string(),
+            format!("{:.0}", steps as f64 / members.len() as f64),
+            busiest.to_string(),
+            format!("{latitude:.2}"),
+            format!("{longitude:.2}"),
+        ])
+    };
+    let relevant = fit.clustering().numbers.iter().copied().filter(|&cluster| cluster != 0);
+    relevant.take(MAX_CLUSTERS).filter_map(row).collect()
+}

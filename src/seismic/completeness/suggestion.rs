@@ -1,0 +1,27 @@
+//! Suggests a magnitude of completeness, Mc, for a catalogue of which nothing else is known.
+
+use super::histogram::{Bins, Histogram};
+use super::mc_warning::existing_cut;
+use super::methods::maxc;
+use super::settings::CompleteSettings;
+
+pub(crate) struct McSuggestion {
+    pub mc: f64,
+    /// Whether the catalogue was already cut there. Otherwise `mc` is by maximum curvature.
+    pub is_existing_cut: bool,
+    /// The centres of the bins below `mc`, downwards, to the lowest with an event.
+    pub lower: Vec<f64>,
+}
+
+impl McSuggestion {
+    /// Returns `None` if there are no magnitudes.
+    pub fn new(magnitudes: impl Iterator<Item = f64>) -> Option<Self> {
+        let bins = Bins::new(CompleteSettings::default().bin_width).ok()?;
+        let mut histogram = Histogram::default();
+        magnitudes.for_each(|magnitude| histogram.add(bins.of(magnitude)));
+        let cut = existing_cut(&histogram);
+        let bin = cut.or(maxc(&histogram, bins))?;
+        let lower = (histogram.first..bin).rev().map(|bin| bins.centre(bin)).collect();
+        Some(Self { mc: bins.centre(bin), is_existing_cut: cut.is_some(), lower })
+    }
+}
