@@ -22,7 +22,7 @@ const USUAL_EVENTS_PER_CELL: usize = 5;
 /// More cells than this make a fit slow, and its map too fine to read.
 const MAX_CELLS: usize = 3000;
 /// The first two digits of the round sizes.
-const ROUND_DIGITS: [u32; 6] = [10, 15, 20, 30, 50, 70];
+const ROUND_DIGITS: [u32; 7] = [10, 15, 20, 30, 40, 50, 70];
 
 #[derive(Clone, Copy)]
 pub(super) struct CellSize {
@@ -61,7 +61,7 @@ fn sizes(digits: impl DoubleEndedIterator<Item = u32> + Clone) -> impl Iterator<
     })
 }
 
-/// Returns the round size that fills the most cells without exceeding the aim. Other sizes are
+/// Returns the round size whose number of occupied cells comes nearest to the aim. Other sizes are
 /// tried if that one does not suffice.
 pub(super) fn choose(
     epicentres: &[LatLon],
@@ -75,10 +75,9 @@ pub(super) fn choose(
         Ok(CellSize { km, cells: cells.collect::<HashSet<_>>().len(), events })
     };
     // Half the number of places keeps the cells wider than the step of rounded coordinates.
-    let aim = ((CELLS_PER_ROOT_OF_EVENTS * (events as f64).sqrt()) as usize)
-        .min(events / USUAL_EVENTS_PER_CELL)
-        .min(places.len() / 2)
-        .clamp(MIN_CELLS, MAX_CELLS);
+    let limit = (events / USUAL_EVENTS_PER_CELL).min(places.len() / 2).clamp(MIN_CELLS, MAX_CELLS);
+    let aim = ((CELLS_PER_ROOT_OF_EVENTS * (events as f64).sqrt()) as usize).clamp(1, limit);
+    let misfit = |cells: usize| 1000 * cells.max(aim) / cells.clamp(1, aim);
     // Sizes that are too small for this kind of grid are errors, which end a list.
     let tried = |sizes: &mut dyn Iterator<Item = f64>| {
         let measured = sizes.map_while(|km| Result::ok(measure(km)));
@@ -88,7 +87,7 @@ pub(super) fn choose(
     // The first of equally good sizes wins, and that is the largest.
     let best = |sizes: Vec<CellSize>| {
         let allowed = sizes.into_iter().filter(|size| size.cells <= most);
-        allowed.min_by_key(|size| (!size.suffices(), size.cells > aim, size.cells.abs_diff(aim)))
+        allowed.min_by_key(|size| (!size.suffices(), size.cells > limit, misfit(size.cells)))
     };
     let round = best(tried(&mut sizes(ROUND_DIGITS.into_iter())));
     let chosen = match round {

@@ -7,6 +7,8 @@ use crate::seismic::completeness::{MAGNITUDE_TOLERANCE, Mc};
 
 /// A cut must leave this many events, which fill 30 cells with five each.
 const MIN_KEPT: usize = 150;
+/// Real zeros are fewer than the other magnitudes within this distance of 0.
+const NEAR_ZERO: f64 = 0.25;
 
 fn kept(events: &[Event], mc: Mc) -> impl Iterator<Item = &Event> {
     events.iter().filter(move |event| match mc {
@@ -20,9 +22,18 @@ pub(super) fn epicentres(events: &[Event], mc: Mc) -> Vec<LatLon> {
     kept(events, mc).map(|event| event.epicentre).collect()
 }
 
+/// Whether so many magnitudes are exactly 0 that it must stand for an unknown one.
+fn has_placeholder_zeros(magnitudes: impl Iterator<Item = f64>) -> bool {
+    let near_zero = Vec::from_iter(magnitudes.filter(|magnitude| magnitude.abs() < NEAR_ZERO));
+    let zeros = near_zero.iter().filter(|&&magnitude| magnitude == 0.0).count();
+    zeros > near_zero.len() - zeros
+}
+
 /// Returns Mc and the reason for it. `fills_cells` tells whether a cut leaves enough for a grid.
 pub(super) fn choose(events: &[Event], fills_cells: impl Fn(Mc) -> bool) -> (Mc, String) {
     let magnitudes = events.iter().filter_map(|event| event.magnitude);
+    let zero_is_missing = has_placeholder_zeros(magnitudes.clone());
+    let magnitudes = magnitudes.filter(|&magnitude| magnitude != 0.0 || !zero_is_missing);
     let (all, measured) = (events.len(), magnitudes.clone().count());
     let Some(suggestion) = McSuggestion::new(magnitudes).filter(|_| 2 * measured >= all) else {
         let missing = all - measured;

@@ -37,7 +37,8 @@ pub(super) fn choose(events: &[Event]) -> Result<(Region, String)> {
         let places = events.iter().map(|event| event.epicentre);
         places.filter(move |place| region.offset(place.0, place.1).is_none())
     };
-    let mut region = around(&without_outliers(&located))?;
+    // The farthest outliers widen the fences, so a second pass finds those that they hid.
+    let mut region = around(&without_outliers(&without_outliers(&located)))?;
     if events.len() - outside(region).count() < MIN_EVENTS {
         region = around(&located)?;
     }

@@ -12,9 +12,9 @@ use crate::pipeline::fits::PipelineFit;
 
 /// How many of the busiest clusters, or of the largest groups, are listed.
 const MAX_CLUSTERS: usize = 8;
-const NOTHING_FOUND: &str = "No cells stand out as active together, so the steps between cells show \
-    no sequence.\nIf the events lie in a few cells, lower `cell_km`. If cells hold only a few events \
-    each, raise it,\nor lower `mc`. A declustered catalogue has no sequence to show.";
+const NOTHING_FOUND: &str = "No cells stand out as active together more than the rest.\n\
+    If the events lie in a few cells, lower `cell_km`. If cells hold only a few events each, raise it,\n\
+    or lower `mc`. A catalogue that is all one sequence, or is declustered, has none to tell apart.";
 
 pub(super) fn describe(fitted: &PipelineFit, description: &FitDescription) -> Vec<String> {
     let PipelineFit { name, fit, .. } = fitted;

@@ -5,6 +5,8 @@ use super::mc_warning::existing_cut;
 use super::methods::maxc;
 use super::settings::CompleteSettings;
 
+const MAX_BINS_TO_MODE: i64 = 2;
+
 pub(crate) struct McSuggestion {
     pub mc: f64,
     /// Whether the catalogue was already cut there. Otherwise `mc` is by maximum curvature.
@@ -19,7 +21,9 @@ impl McSuggestion {
         let bins = Bins::new(CompleteSettings::default().bin_width).ok()?;
         let mut histogram = Histogram::default();
         magnitudes.for_each(|magnitude| histogram.add(bins.of(magnitude)));
-        let cut = existing_cut(&histogram);
+        // Above a cut the counts fall at once. Counts that stay level show missing events instead.
+        let mode = histogram.mode()?;
+        let cut = existing_cut(&histogram).filter(|cut| mode - cut <= MAX_BINS_TO_MODE);
         let bin = cut.or(maxc(&histogram, bins))?;
         let lower = (histogram.first..bin).rev().map(|bin| bins.centre(bin)).collect();
         Some(Self { mc: bins.centre(bin), is_existing_cut: cut.is_some(), lower })

@@ -24,7 +24,7 @@ const SMALL_RANGE: f64 = 0.3;
 /// In standard deviations. It is high because up to 2,000 pairs of parts are compared.
 const SIGNIFICANT: f64 = 5.0;
 /// Beyond so many events only a sample is counted, which keeps a huge catalogue quick.
-const COUNTED_IN_FULL: u64 = 1 << 19;
+const COUNTED_IN_FULL: u64 = 1 << 17;
 const SAMPLING_STEP: u64 = 16;
 
 #[derive(Clone, Default)]

@@ -72,6 +72,13 @@ fn a_regional_catalogue_is_cut_at_its_mc() {
 }
 
 #[test]
+fn zeros_that_stand_for_no_magnitude_do_not_set_mc() {
+    let mut rows = rows(2000, [10.0, 44.0, 3.0, 2.0]);
+    rows.extend(std::iter::repeat_n("2020-06-01,45,11,0.0\n".to_owned(), 600));
+    assert!(choose(&rows).pipeline["complete"]["mc"].as_float().unwrap() >= 2.0);
+}
+
+#[test]
 fn the_globe_and_a_pole_get_cells_of_equal_area() {
     for place in [[-180.0, -70.0, 360.0, 150.0], [-180.0, 88.0, 360.0, 2.0]] {
         let chosen = choose(&rows(2000, place));
