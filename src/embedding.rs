@@ -6,6 +6,7 @@ use arrow::array::RecordBatch;
 
 pub use crate::catalogue::ingest::ingest_with_tables;
 pub use crate::cli::exit_status;
+pub use crate::cli::run::RunInputs;
 pub use crate::monitor::{LogLine, Monitor};
 
 use crate::analysis::explain::{self, Explanation};

@@ -117,9 +117,9 @@ class Call:
 
         return run_job(stage, inputs, flags, restate, self._threads, self._progress)
 
-    def texts(self, *inputs: _Input) -> list[str]:
+    def texts(self, *inputs: _Input, positional: Sequence[str] = ()) -> list[str]:
         """Runs a stage that writes its own files."""
-        return self._run(self.stage, inputs, self._flags())[1]
+        return self._run(self.stage, inputs, [*self._flags(), "--", *positional])[1]
 
     def tables(self, *inputs: _Input, positional: Sequence[str] = ()) -> dict[str, Table]:
         """Runs the stage. What it returns names no temporary folder."""

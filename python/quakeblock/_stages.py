@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import pathlib
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from ._calls import Call
 from ._errors import UsageError, warn
 from ._frames import is_instance
+from ._native import Batches
 from ._results import Explanation, Fit, Run, Verification
 from ._signatures import stage
 from ._tables import Network, Path, Table, TableLike, is_path, to_batches
@@ -169,16 +170,26 @@ def report(run: Run | FitLike, output: Path = "report.html", **settings: Any) ->
 
 
 @stage
-def run(
-    pipeline: Path, *files: Path | Sequence[Path], output: Path = "out", **settings: Any
-) -> Run:
-    """Runs a pipeline file, and publishes its tables and its report as `output`/current.
+def run(*inputs: Events | Sequence[Events], output: Path = "out", **settings: Any) -> Run:
+    """Goes from a catalogue to a report and tables, which it publishes as `output`/current.
 
-    Any `files` are catalogues that take the place of the pipeline's own source.
+    Given catalogues, it chooses the region, the size of the cells and Mc, and saves those settings
+    as `output`/pipeline.toml. If the first input is a pipeline file, it runs that, and any
+    catalogues after it take the place of its source. A catalogue in memory is first saved as
+    `output`/from-python-N.parquet, with N its place among the inputs, so that it can be run again.
     """
     with Call("run", settings) as call:
-        paths = map(os.fsdecode, [output, *_flattened([pipeline]), *_flattened(files)])
-        folder, is_new, summary = call.texts(*paths)
+        paths = []
+        for place, each in enumerate(_flattened(inputs), 1):
+            if not is_path(each):
+                table = call.table(each)
+                os.makedirs(output, exist_ok=True)
+                each = os.path.join(output, f"from-python-{place}.parquet")
+                Table._of(cast(Batches, table)).save(each)
+            paths.append(os.fsdecode(each))
+        if not paths:
+            raise UsageError("run: no catalogue or pipeline was given")
+        folder, is_new, summary = call.texts(os.fspath(output), positional=paths)
         return Run(pathlib.Path(folder), is_new == "true", summary)
 
 

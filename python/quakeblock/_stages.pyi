@@ -21,7 +21,7 @@ def compare(
     Other Parameters
     ----------------
     all_restarts
-        Compare every restart of every fit, not just the best of each. One of true, false.
+        Compare every restart of every fit, not just the best of each.
     by
         Which labels to compare. One of cluster, group. By default cluster.
     events
@@ -41,6 +41,10 @@ def complete(
     mc_table: FileSetting | None = None,
     start: Setting | None = None,
     end: Setting | None = None,
+    min_depth: float | None = None,
+    max_depth: float | None = None,
+    polygon: FileSetting | None = None,
+    circle: Setting | None = None,
     types: Setting | Sequence[Setting] | None = None,
     bin_width: float | None = 0.1,
     resamples: int | None = 200,
@@ -55,8 +59,9 @@ def complete(
     Other Parameters
     ----------------
     mc
-        The magnitude of completeness, or maxc, stability, gft or ks to estimate it: events
-        below it or without a magnitude are dropped.
+        The magnitude of completeness, Mc, below which the catalogue misses earthquakes.
+        Events below it or without a magnitude are dropped. Give a number; or maxc,
+        stability, gft or ks to estimate it; or none to keep every event.
     mc_table
         An Mc that changes with time: a table of `start` or `year`, and `mc`; or one from
         diagnostics.
@@ -64,6 +69,15 @@ def complete(
         The first instant kept, such as 1984-01-01; UTC unless it has an offset.
     end
         The first instant no longer kept.
+    min_depth
+        Keep the events at this depth or deeper, and drop those without a depth.
+    max_depth
+        Keep the events at this depth or shallower, and drop those without a depth.
+    polygon
+        Keep the epicentres inside the polygons of this GeoJSON file.
+    circle
+        Keep the epicentres within so many kilometres of a point, as in -117.6/35.8/50. It
+        is written LON/LAT/KM, or as a tuple.
     types
         The event types to keep, `blank` for events without one, or `all`; by default all
         but those known not to be earthquakes.
@@ -221,11 +235,9 @@ def explain(
     seed
         The same seed, input and settings give the same tables. By default 1.
     symmetric
-        The edges are undirected and listed both ways; count each pair once. One of true,
-        false.
+        The edges are undirected and listed both ways; count each pair once.
     skip_bad_rows
-        Count and leave out the edges that cannot be read, rather than stop. One of true,
-        false.
+        Count and leave out the edges that cannot be read, rather than stop.
     bad_rows
         Write the skipped edges to this CSV file.
     columns
@@ -247,7 +259,7 @@ def explain(
         The standard deviation of the Gaussian prior on each weight. By default 1.
     no_intercept
         Give the clusters no intercept, so that the features must account for their sizes
-        too. One of true, false.
+        too.
     restarts
         How many searches look for the partition that the chains start from. By default 10.
     sweeps
@@ -303,16 +315,15 @@ def fetch(
         The length at which the service cuts replies without saying so; by default any
         length at or just under a multiple of 1000 is suspected.
     skip_bad_rows
-        Count and leave out the rows that cannot be read, rather than stop. One of true,
-        false.
+        Count and leave out the rows that cannot be read, rather than stop.
     cache
         Where replies are kept; by default quakeblock in $XDG_CACHE_HOME or ~/.cache.
     no_cache
-        Neither read nor write a cache. One of true, false.
+        Neither read nor write a cache.
     recent
         Fetch again whatever was younger than this when it was last fetched; by default 30d.
     refresh
-        Fetch everything again. One of true, false.
+        Fetch everything again.
     timeout
         How long the service may stay silent; by default 120s.
     retries
@@ -443,15 +454,13 @@ def fit(
         Start from the partition in this folder of a fit, or table of `vertex` and
         `cluster`.
     undirected
-        Ignore the direction of edges, adding up both directions. One of true, false.
+        Ignore the direction of edges, adding up both directions.
     symmetric
-        The edges are undirected and listed both ways; count each pair once. One of true,
-        false.
+        The edges are undirected and listed both ways; count each pair once.
     vertices
         A table whose column `vertex` adds vertices that have no edge.
     skip_bad_rows
-        Count and leave out the rows that cannot be read, rather than stop. One of true,
-        false.
+        Count and leave out the rows that cannot be read, rather than stop.
     bad_rows
         Write the skipped rows to this CSV file.
     start
@@ -501,16 +510,18 @@ def grid(
     Other Parameters
     ----------------
     region
-        The region in degrees, borders included; without it, the error names the events'
-        own. It is written W/E/S/N, or as a tuple.
+        The west, east, south and north borders in degrees; leave it out to be told those of
+        the events. It is written W/E/S/N, or as a tuple.
     cell_km
-        The side of a cell in kilometres. By default 10.
+        The side of a cell in kilometres; cells should hold several events each. By default
+        10.
     standard_parallel
         The latitude at which cells are square; by default the middle of the region.
     equal_area
-        Give all cells the same area, for a continent or the globe. One of true, false.
+        Give all cells the same area, for a continent or the globe.
     depth_km
-        Divide the cells into layers this thick, and drop the events without a depth.
+        Divide the cells into layers this thick, and drop the events without a depth. To
+        select events by depth, use `complete max_depth`.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -575,17 +586,15 @@ def ingest(
     ----------------
     ordered
         Check that the events already run in order of time, and stream them in constant
-        memory. One of true, false.
+        memory.
     keep_duplicates
-        Keep rows that repeat an id within a minute. One of true, false.
+        Keep rows that repeat an id within a minute.
     keep_columns
-        Carry the files' other columns along. One of true, false.
+        Carry the files' other columns along.
     ignore_row_count
-        Accept a SCEDC listing or text whose trailer is missing or counts other rows. One of
-        true, false.
+        Accept a SCEDC listing or text whose trailer is missing or counts other rows.
     skip_bad_rows
-        Count and leave out the rows that cannot be read, rather than stop. One of true,
-        false.
+        Count and leave out the rows that cannot be read, rather than stop.
     bad_rows
         Write the skipped rows to this CSV file.
     format
@@ -608,7 +617,7 @@ def ingest(
         matlab, or a pattern such as '%d/%m/%y %H:%M'.
     partial_times
         Accept times that lack the hour, day or month, and take the start of the period
-        given. One of true, false.
+        given.
     encoding
         The code page of text without a byte-order mark, such as windows-1254 or shift_jis.
     sheet
@@ -616,10 +625,9 @@ def ingest(
     cache
         Where downloads are kept; by default quakeblock in $XDG_CACHE_HOME or ~/.cache.
     no_cache
-        Neither read nor write a cache. One of true, false.
+        Neither read nor write a cache.
     refresh
-        Download each file again, even if its server would say that it has not changed. One
-        of true, false.
+        Download each file again, even if its server would say that it has not changed.
     timeout
         How long a server may stay silent; by default 120s.
     retries
@@ -665,7 +673,7 @@ def network(
     links
         Which two events make a step. One of next, parent. By default next.
     keep_loops
-        Keep the steps from a cell to itself as edges. One of true, false.
+        Keep the steps from a cell to itself as edges.
     weight
         What an edge weighs; all but count are for the log-normal models. One of count,
         moment, waiting-time. By default count.
@@ -732,9 +740,50 @@ def report(
     """
 
 def run(
-    pipeline: Path,
-    *files: Path | Sequence[Path],
+    *inputs: Events | Sequence[Events],
     output: Path = "out",
+    ordered: bool = False,
+    keep_duplicates: bool = False,
+    keep_columns: bool = False,
+    ignore_row_count: bool = False,
+    skip_bad_rows: bool = False,
+    bad_rows: FileSetting | None = None,
+    format: Literal[
+        "table",
+        "scec-dc",
+        "scsn",
+        "quakeml",
+        "geojson",
+        "zmap",
+        "ndk",
+        "hypodd",
+        "growclust",
+        "jma",
+        "hypoinverse",
+        "hypo71",
+        "isf",
+        "isc-csv",
+        "nordic",
+        "nonlinloc",
+        "seiscomp",
+        "cmtsolution",
+        "hypodd-phase",
+        "hypodd-event",
+    ]
+    | None = None,
+    map: Setting | None = None,
+    depth_unit: Literal["km", "m"] | None = None,
+    magnitude_types: Setting | Sequence[Setting] | None = None,
+    timezone: Setting | None = None,
+    time_format: Setting | None = None,
+    partial_times: bool = False,
+    encoding: Setting | None = None,
+    sheet: Setting | None = None,
+    cache: FileSetting | None = None,
+    no_cache: bool = False,
+    timeout: Setting | None = None,
+    retries: int | None = None,
+    retry_wait: Setting | None = None,
     keep: int | None = None,
     max_shrink_percent: float | None = None,
     max_growth_percent: float | None = None,
@@ -746,12 +795,63 @@ def run(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Run:
-    """Runs a pipeline file, and publishes its tables and its report as `output`/current.
+    """Goes from a catalogue to a report and tables, which it publishes as `output`/current.
 
-    Any `files` are catalogues that take the place of the pipeline's own source.
+    Given catalogues, it chooses the region, the size of the cells and Mc, and saves those settings
+    as `output`/pipeline.toml. If the first input is a pipeline file, it runs that, and any
+    catalogues after it take the place of its source. A catalogue in memory is first saved as
+    `output`/from-python-N.parquet, with N its place among the inputs, so that it can be run again.
 
     Other Parameters
     ----------------
+    ordered
+        Check that the events already run in order of time, and stream them in constant
+        memory.
+    keep_duplicates
+        Keep rows that repeat an id within a minute.
+    keep_columns
+        Carry the files' other columns along.
+    ignore_row_count
+        Accept a SCEDC listing or text whose trailer is missing or counts other rows.
+    skip_bad_rows
+        Count and leave out the rows that cannot be read, rather than stop.
+    bad_rows
+        Write the skipped rows to this CSV file.
+    format
+        The format of every file; by default each one's content tells. One of table, scec-
+        dc, scsn, quakeml, geojson, zmap, ndk, hypodd, growclust, jma, hypoinverse, hypo71,
+        isf, isc-csv, nordic, nonlinloc, seiscomp, cmtsolution, hypodd-phase, hypodd-event.
+    map
+        The columns, by name or number, as in
+        time=Date+Hour,latitude=N,longitude=E,depth=4,magnitude=ML; or all by their
+        characters from 1, as in latitude=@25-32.
+    depth_unit
+        The unit of the depths; by default their size and heading tell. One of km, m.
+    magnitude_types
+        The types to take, best first, where an event has no preferred magnitude, such as
+        Mw,MS,mb; by default its first magnitude is taken.
+    timezone
+        The zone of times that state none, such as Asia/Tokyo or +09:00; by default UTC.
+    time_format
+        day-first, month-first, unix, unix-ms, unix-us, unix-ns, decimal-year, excel,
+        matlab, or a pattern such as '%d/%m/%y %H:%M'.
+    partial_times
+        Accept times that lack the hour, day or month, and take the start of the period
+        given.
+    encoding
+        The code page of text without a byte-order mark, such as windows-1254 or shift_jis.
+    sheet
+        The sheet of a workbook that has several tables.
+    cache
+        Where downloads are kept; by default quakeblock in $XDG_CACHE_HOME or ~/.cache.
+    no_cache
+        Neither read nor write a cache.
+    timeout
+        How long a server may stay silent; by default 120s.
+    retries
+        How often a failed request is repeated; by default 5 times.
+    retry_wait
+        The wait before the first retry, which then doubles; by default 1s.
     keep
         Delete all but the last N runs; by default all are kept.
     max_shrink_percent
@@ -763,15 +863,15 @@ def run(
         Keep the last partition unless a fresh search is better by more than this; by
         default 100.
     force
-        Publish even if nothing has changed or a guard objects. One of true, false.
+        Publish even if nothing has changed or a guard objects.
     fresh
         Ignore the earlier runs: publish unguarded, search afresh and number the clusters
-        anew. One of true, false.
+        anew.
     no_report
-        Write no report.html and no figures. One of true, false.
+        Write no report.html and no figures.
     refresh
         Have the pipeline's source download everything again, not just what is recent or
-        changed. One of true, false.
+        changed.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -804,10 +904,9 @@ def sequences(
         The log10 proximity below which an event joins its parent's sequence, or mixture to
         estimate it from the two modes of the proximities. By default -5.
     use_depth
-        Measure distance between hypocentres, wherever both events have a depth. One of
-        true, false.
+        Measure distance between hypocentres, wherever both events have a depth.
     decluster
-        Keep only the singles and the mainshocks. One of true, false.
+        Keep only the singles and the mainshocks.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -919,7 +1018,7 @@ def simulate_graph(
     sizes
         The exact size of each cluster, in place of vertices and clusters.
     undirected
-        Draw each pair of vertices once. One of true, false.
+        Draw each pair of vertices once.
     truth
         Also write each vertex's cluster to this table.
     preset
@@ -999,15 +1098,13 @@ def stats(
     degrees
         Also write the distributions of degree and strength to this table.
     undirected
-        Ignore the direction of edges, adding up both directions. One of true, false.
+        Ignore the direction of edges, adding up both directions.
     symmetric
-        The edges are undirected and listed both ways; count each pair once. One of true,
-        false.
+        The edges are undirected and listed both ways; count each pair once.
     vertices
         A table whose column `vertex` adds vertices that have no edge.
     skip_bad_rows
-        Count and leave out the rows that cannot be read, rather than stop. One of true,
-        false.
+        Count and leave out the rows that cannot be read, rather than stop.
     seed
         The seed of the random graphs, and of the samples that a large graph gets; by
         default 1.
@@ -1033,7 +1130,7 @@ def trust(
     ----------------
     no_refits
         Skip the checks that need another fit: the shifted grid, and the gains in free
-        energy. One of true, false.
+        energy.
     restarts
         The restarts of the fit on the shifted grid, and of that to shuffled targets. By
         default 1.

@@ -43,7 +43,9 @@ def to_batches(data: Any) -> Batches:
             data = data.collect()
         if _frames.is_instance(data, "polars", "DataFrame"):
             # polars exports a column of nothing but nulls in a way that Arrow's reader refuses.
-            data = data.cast({name: str for name, kind in data.schema.items() if str(kind) == "Null"})
+            data = data.cast(
+                {name: str for name, kind in data.schema.items() if str(kind) == "Null"}
+            )
         if hasattr(data, "__arrow_c_stream__"):
             return Batches.from_stream(data.__arrow_c_stream__())
     raise TypeError(

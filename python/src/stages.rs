@@ -92,6 +92,14 @@ struct WithEdges<S: Args> {
     settings: S,
 }
 
+#[derive(Args)]
+struct RunFlags {
+    #[command(flatten)]
+    inputs: embedding::RunInputs,
+    #[command(flatten)]
+    settings: qb::RunSettings,
+}
+
 type Work = Box<dyn FnOnce() -> Result<Output> + Send>;
 type Binder = dyn FnOnce(Inputs, &ArgMatches) -> clap::error::Result<Work>;
 
@@ -167,11 +175,9 @@ impl Stage {
                 stage(|_, settings| Output::table(qb::simulate_catalogue(&settings)))
             }
             "simulate_graph" => stage(|_, settings| Output::table(qb::simulate_graph(&settings))),
-            "run" => stage(|mut it, settings| {
-                let (output, pipeline) = (it.path()?, qb::Pipeline::open(it.path()?)?);
-                let pipeline =
-                    pipeline.with_inputs(it.each(Inputs::path)?).with_settings(&settings);
-                let run = pipeline.run(output)?;
+            "run" => stage(|mut it, RunFlags { inputs, settings }| {
+                let output = it.path()?;
+                let run = inputs.pipeline(&output)?.with_settings(&settings).run(output)?;
                 Output::texts([&run.folder().display(), &run.is_new(), &run])
             }),
             "verify" => stage(|it, NoSettings {}| {

@@ -57,7 +57,9 @@ def test_vertices_keep_their_names() -> None:
 
 def test_the_weights_come_from_the_attribute_that_is_named() -> None:
     graph = nx.DiGraph([(0, 1, {"weight": 2, "calls": 7}), (1, 2, {"weight": 3, "calls": 1})])
-    total = lambda **map: qb.fit(graph, clusters=1, **QUICK, **map).table("clusters").column("weight_out")
+    total = lambda **map: (
+        qb.fit(graph, clusters=1, **QUICK, **map).table("clusters").column("weight_out")
+    )
     assert [total(), total(map={"weight": "calls"}), total(map="weight=")] == [[5], [8], [2]]
     with pytest.raises(qb.DataError, match="attribute 'cals'"):
         total(map={"weight": "cals"})

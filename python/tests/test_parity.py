@@ -11,6 +11,7 @@ from collections.abc import Callable
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+import shapely
 
 import quakeblock as qb
 
@@ -127,6 +128,28 @@ def test_a_pipeline(command: Command, catalogue: qb.Table) -> None:
     assert qb.verify(run)
     (run.folder / "edges.parquet").write_bytes(b"")
     assert not qb.verify(run)
+
+
+@pytest.mark.filterwarnings("ignore::quakeblock.QuakeblockWarning")
+def test_a_run_chooses_the_same_for_a_frame_as_for_a_file(command: Command) -> None:
+    catalogue = qb.simulate_catalogue(events=400)
+    catalogue.save("catalogue.parquet")
+    command("run catalogue.parquet --no-report -o theirs")
+    run = qb.run(catalogue.to_pandas(), output="ours", no_report=True)
+    assert_same(run.fit().table("assignments"), "theirs/current/sbmiv-dc/assignments.parquet")
+    assert not qb.run("ours/pipeline.toml", output="ours", no_report=True).is_new
+
+
+def test_selecting_by_a_polygon_in_memory(command: Command, events: qb.Table) -> None:
+    triangle = shapely.Polygon([(-120, 33), (-115, 33), (-117, 36)])
+    pathlib.Path("triangle.json").write_text(shapely.to_geojson(triangle))
+    events.save("events.parquet")
+    command(
+        "complete events.parquet --mc 2 --polygon triangle.json --circle=-117/34/150 -o theirs.parquet"
+    )
+    assert_same(
+        qb.complete(events, mc=2, polygon=triangle, circle=(-117, 34, 150)), "theirs.parquet"
+    )
 
 
 def test_fetching_from_a_local_service(command: Command) -> None:

@@ -23,7 +23,7 @@ mod predict;
 mod preview;
 mod report;
 mod reproduce;
-mod run;
+pub(crate) mod run;
 mod sequences;
 mod simulate;
 mod sql;

@@ -1,6 +1,6 @@
 //! `quakeblock run` runs a pipeline file, or chooses a pipeline for a catalogue and runs that.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use serde_json::json;
@@ -25,7 +25,7 @@ use crate::{Error, IngestSettings, Pipeline, Result, RunSettings, progress};
 )]
 pub(super) struct RunArgs {
     #[command(flatten)]
-    inputs: Inputs,
+    inputs: RunInputs,
     /// The folder for the results; the newest are in OUT/current
     #[arg(long, short, value_name = "OUT", default_value = "out")]
     output: PathBuf,
@@ -37,9 +37,9 @@ pub(super) struct RunArgs {
 }
 
 /// The files and flags of `ingest`. Its `--refresh` is left to [`RunSettings`], which has one too.
-struct Inputs(IngestSettings);
+pub struct RunInputs(IngestSettings);
 
-impl Args for Inputs {
+impl Args for RunInputs {
     fn augment_args(command: Command) -> Command {
         let ingest = IngestSettings::augment_args(Command::new(""));
         let flags = ingest.get_arguments().filter(|flag| flag.get_id() != "refresh").cloned();
@@ -57,7 +57,7 @@ impl Args for Inputs {
     }
 }
 
-impl FromArgMatches for Inputs {
+impl FromArgMatches for RunInputs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         IngestSettings::from_arg_matches(matches).map(Self)
     }
@@ -67,30 +67,39 @@ impl FromArgMatches for Inputs {
     }
 }
 
-fn pipeline_of(ingest: &IngestSettings, output: &std::path::Path) -> Result<Pipeline> {
-    let IngestSettings { files, refresh, .. } = ingest.clone();
-    if let Some((first, catalogues)) = files.split_first().filter(|(first, _)| is_pipeline(first)) {
-        if *ingest != (IngestSettings { files: files.clone(), refresh, ..Default::default() }) {
-            return Err(Error::usage(format!(
-                "{} is a pipeline, so say how to read the catalogue there, with keys under [ingest] \
+impl RunInputs {
+    /// Opens the pipeline that the first file holds, or else chooses one for the catalogue.
+    ///
+    /// # Errors
+    /// If the files and the flags do not go together, or neither kind of file can be read.
+    pub fn pipeline(&self, output: &Path) -> Result<Pipeline> {
+        let ingest = &self.0;
+        let IngestSettings { files, refresh, .. } = ingest.clone();
+        if let Some((first, catalogues)) =
+            files.split_first().filter(|(first, _)| is_pipeline(first))
+        {
+            if *ingest != (IngestSettings { files: files.clone(), refresh, ..Default::default() }) {
+                return Err(Error::usage(format!(
+                    "{} is a pipeline, so say how to read the catalogue there, with keys under [ingest] \
                  in place of flags",
-                first.display()
+                    first.display()
+                )));
+            }
+            return Ok(Pipeline::open(first)?.with_inputs(catalogues));
+        }
+        if let Some(late) = files.iter().find(|file| has_toml_ending(file) && !file.is_dir()) {
+            let late = late.display();
+            return Err(Error::usage(format!(
+                "the pipeline {late} comes first, and the catalogues after it"
             )));
         }
-        return Ok(Pipeline::open(first)?.with_inputs(catalogues));
+        refuse_output_inside(output, &files)?;
+        Pipeline::for_catalogue(ingest)
     }
-    if let Some(late) = files.iter().find(|file| has_toml_ending(file) && !file.is_dir()) {
-        let late = late.display();
-        return Err(Error::usage(format!(
-            "the pipeline {late} comes first, and the catalogues after it"
-        )));
-    }
-    refuse_output_inside(output, &files)?;
-    Pipeline::for_catalogue(ingest)
 }
 
 pub(super) fn run(RunArgs { inputs, output, dry_run, settings }: RunArgs) -> Result<()> {
-    let pipeline = pipeline_of(&inputs.0, &output)?.with_settings(&settings);
+    let pipeline = inputs.pipeline(&output)?.with_settings(&settings);
     if dry_run {
         let line = |(step, text): (String, String)| match progress::is_json() {
             true => format!("{}\n", json!({ "step": step, "message": text })),
