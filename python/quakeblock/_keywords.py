@@ -65,14 +65,14 @@ class Keyword:
             return ("/" if "/" in (self.value_name or "") else ",").join(map(self._text, value))
         return str(value)
 
-    def spelt(self, following: str) -> str:
+    def spelt(self, following: str, quote: str) -> str:
         """Spells the flag as a keyword. The word that follows it may be its value."""
         if self.value_name is None:
             return f"{self.word}=True {following}".rstrip()
         if not following or following.startswith("<"):
-            return self.word
+            return quote + self.word + quote
         if following not in self.choices and re.fullmatch(r"[a-z']+|--.*", following):
-            return f"{self.word} {following}"
+            return f"{quote}{self.word}{quote} {following}"
         is_bare = re.fullmatch(r"-?[\d.]+|[A-Z]+|['\"].*", following)
         return f"{self.word}={following}" if is_bare else f'{self.word}="{following}"'
 
@@ -109,14 +109,15 @@ def in_keywords(stage: str, message: str) -> str:
         name, following = match[1], match[2] or ""
         if following.startswith("--"):
             return f"{restate_all('--' + name)} {restate_all(following)}"
+        quote = "" if match.string.count("`", 0, match.start()) % 2 else "`"
         if name in known:
-            return known[name].spelt(following)
-        return f"{name.replace('-', '_')} {following}".rstrip()
+            return known[name].spelt(following, quote)
+        return f"{quote}{name.replace('-', '_')}{quote} {following}".rstrip()
 
     def restate_all(text: str) -> str:
         return _FLAG.sub(restate, text)
 
     # The parser of flags frames its errors for a terminal.
     message = message.removeprefix("error: ").split("\n\nUsage:")[0].split("\n\nFor more")[0]
-    message = re.sub(r"'(--[a-z-]+)( <[^>]*>)?'", r"\1", re.sub(r"\n\s*", " ", message.strip()))
+    message = re.sub(r"'(--[a-z-]+)( <[^>]*>)?'", r"`\1`", re.sub(r"\n\s*", " ", message.strip()))
     return re.sub(r"`([a-z]+) (\w+=[^`]*)`", r"`\1(\2)`", restate_all(message))

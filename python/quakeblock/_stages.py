@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import pathlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 from ._calls import Call
@@ -18,11 +18,12 @@ from ._types import Edges, Events, FitLike
 
 
 def _flattened(values: Sequence[Any]) -> list[Any]:
-    """Lets several inputs be given as one list or generator too."""
-    is_nested = len(values) == 1 and (
-        isinstance(values[0], (list, tuple, set)) or hasattr(values[0], "__next__")
-    )
-    return list(values[0] if is_nested and not hasattr(values[0], "__arrow_c_stream__") else values)
+    """Lets several inputs be given as a list or a generator too."""
+    flat: list[Any] = []
+    for value in values:
+        is_several = isinstance(value, (list, tuple, Iterator))
+        flat += value if is_several and not hasattr(value, "__arrow_c_stream__") else [value]
+    return flat
 
 
 @stage
@@ -197,9 +198,9 @@ def run(*inputs: Events | Sequence[Events], output: Path = "out", **settings: An
 def verify(*paths: Path | Run, **settings: Any) -> Verification:
     """Checks tables against their checksums, and the files of a run against its manifest."""
     with Call("verify", settings) as call:
-        if not paths:
+        if not (given := _flattened(paths)):
             raise UsageError("verify: no path was given")
-        is_intact, findings = call.texts(*map(os.fsdecode, paths))
+        is_intact, findings = call.texts(*map(os.fsdecode, given))
         return Verification(is_intact == "true", findings)
 
 

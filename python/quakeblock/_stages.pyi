@@ -64,7 +64,7 @@ def complete(
         stability, gft or ks to estimate it; or none to keep every event.
     mc_table
         An Mc that changes with time: a table of `start` or `year`, and `mc`; or one from
-        diagnostics.
+        `diagnostics`.
     start
         The first instant kept, such as 1984-01-01; UTC unless it has an offset.
     end
@@ -92,7 +92,7 @@ def complete(
     diagnostics
         Also write each period's distribution of magnitudes, Mc and b-value to this table.
     period
-        The periods of diagnostics, in UTC. One of decade, year, quarter, month, day. By
+        The periods of `diagnostics`, in UTC. One of decade, year, quarter, month, day. By
         default year.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
@@ -247,7 +247,7 @@ def explain(
     categorical
         Read these columns as categories, even if they hold numbers.
     keep
-        Keep the N features of highest score, in place of cutoff.
+        Keep the N features of highest score, in place of `cutoff`.
     cutoff
         Keep the features whose score reaches this, by default 0.5.
     deviations
@@ -424,7 +424,7 @@ def fit(
         The search. One of auto, vbem, blockloading, filtering, filtering-bayes, embedded,
         successive, svi. By default auto.
     restarts
-        How many independent searches to run; the best by criterion wins. By default 10.
+        How many independent searches to run; the best by `criterion` wins. By default 10.
     shard
         Run only every N-th restart, from the I-th on; `merge` joins the N folders. It is
         written I/N, or as a tuple.
@@ -710,7 +710,7 @@ def predict(
     target
         Give only the step to this one.
     pairs
-        Give the pairs in this table of `source` and `target`, in place of cell.
+        Give the pairs in this table of `source` and `target`, in place of `cell`.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -1016,7 +1016,7 @@ def simulate_graph(
     clusters
         How many clusters, apart from the irrelevant one; by default 5, or the preset's.
     sizes
-        The exact size of each cluster, in place of vertices and clusters.
+        The exact size of each cluster, in place of `vertices` and `clusters`.
     undirected
         Draw each pair of vertices once.
     truth

@@ -94,7 +94,7 @@ def test_progress_shows_only_where_it_is_wanted(
 ) -> None:
     monkeypatch.setattr(_jobs, "QUIET_SECONDS", 0)
     monkeypatch.setattr(_jobs, "POLL_MILLISECONDS", 1)
-    qb.fit(edges, restarts=2)
+    qb.fit(edges, restarts=2, effort=0)
     assert capsys.readouterr().err == ""
-    qb.fit(edges, restarts=50, progress=True)
+    qb.fit(edges, restarts=50, effort=0, progress=True)
     assert "/50, " in capsys.readouterr().err

@@ -17,8 +17,8 @@ def test_wrong_keywords(catalogue: qb.Table, edges: qb.Network) -> None:
         (lambda: qb.fit(edges, output="fit"), TypeError, r"\.save\(\)"),
         (lambda: qb.fit(edges, undirected="no"), TypeError, "undirected takes True or False"),
         (lambda: qb.fit(edges, restarts=True), TypeError, "restarts takes a value"),
-        (lambda: qb.fit(edges, restarts=1.5), qb.UsageError, "'1.5' for restarts"),
-        (lambda: qb.fit(edges, model="sbm"), qb.UsageError, "'sbm' for model.*sbmiv-dc"),
+        (lambda: qb.fit(edges, restarts=1.5), qb.UsageError, "'1.5' for `restarts`"),
+        (lambda: qb.fit(edges, model="sbm"), qb.UsageError, "'sbm' for `model`.*sbmiv-dc"),
         (
             lambda: qb.fit(edges, min_clusters=5, max_clusters=2),
             qb.UsageError,

@@ -79,13 +79,14 @@ def test_the_stages_that_read_a_fit(
     command("fit edges.parquet --model sbmiv-dc --restarts 2 -o sbmiv-dc")
     other = qb.fit(edges, model="poisson", restarts=1)
     other.save("poisson")
+    cell = edges.column("source")[0]
     for words, table in {
         "describe sbmiv-dc --events events.parquet --by group": qb.describe(
             fit, events, by="group"
         ),
         "trust sbmiv-dc --events events.parquet --restarts 1": qb.trust(fit, events, restarts=1),
         "compare sbmiv-dc poisson": qb.compare(fit, other),
-        "predict sbmiv-dc --top 2": qb.predict(fit, top=2),
+        f"predict sbmiv-dc --cell {cell} --top 2": qb.predict(fit, cell=cell, top=2),
         "evaluate events.parquet --split 2015-01-01 --models dc,poisson --restarts 1 --shuffles 1": qb.evaluate(
             events, split="2015-01-01", models=["dc", "poisson"], restarts=1, shuffles=1
         ),

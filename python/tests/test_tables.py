@@ -115,7 +115,7 @@ def test_files_and_frames_are_joined() -> None:
 def test_geopandas_takes_cells_and_gives_points(fit: qb.Fit) -> None:
     cells = geopandas.GeoDataFrame.from_arrow(fit.table("assignments"))
     centres = geopandas.points_from_xy(cells.longitude, cells.latitude, crs=cells.crs)
-    assert cells.crs.is_geographic and cells.contains(centres).all()
+    assert cells.crs.is_geographic and cells.contains(geopandas.GeoSeries(centres)).all()
     frame = small_frame()
     points = geopandas.points_from_xy(frame.pop("longitude"), frame.pop("latitude"), crs=4326)
     projected = geopandas.GeoDataFrame(frame, geometry=points).to_crs(32611)
