@@ -21,8 +21,8 @@ const CELLS_PER_ROOT_OF_EVENTS: f64 = 6.0;
 const USUAL_EVENTS_PER_CELL: usize = 5;
 /// More cells than this make a fit slow, and its map too fine to read.
 const MAX_CELLS: usize = 3000;
-/// The first two digits of the round sizes.
-const ROUND_DIGITS: [u32; 7] = [10, 15, 20, 30, 40, 50, 70];
+/// The first three digits of the round sizes.
+const ROUND_DIGITS: [u32; 7] = [100, 150, 200, 300, 400, 500, 700];
 
 #[derive(Clone, Copy)]
 pub(super) struct CellSize {
@@ -46,18 +46,18 @@ impl CellSize {
                 events as f64 / cells as f64
             ),
             false => format!(
-                "The epicentres lie at so few places that no size gives {MIN_CELLS} cells of \
+                "The epicentres lie at so few places that no size tried gives {MIN_CELLS} cells of \
                  {MIN_EVENTS_PER_CELL} events, and this one gives {cells}."
             ),
         }
     }
 }
 
-/// Lists the sizes with these first two digits, from thousands of kilometres down to a metre.
+/// Lists the sizes with these first three digits, from thousands of kilometres down to a metre.
 fn sizes(digits: impl DoubleEndedIterator<Item = u32> + Clone) -> impl Iterator<Item = f64> {
     // Dividing whole numbers gives sizes that print in few digits.
     (0..=6).rev().flat_map(move |power| {
-        digits.clone().rev().map(move |digits| f64::from(digits * 10_u32.pow(power)) / 1e4)
+        digits.clone().rev().map(move |digits| f64::from(digits * 10_u32.pow(power)) / 1e5)
     })
 }
 
@@ -89,11 +89,13 @@ pub(super) fn choose(
         let allowed = sizes.into_iter().filter(|size| size.cells <= most);
         allowed.min_by_key(|size| (!size.suffices(), size.cells > limit, misfit(size.cells)))
     };
-    let round = best(tried(&mut sizes(ROUND_DIGITS.into_iter())));
-    let chosen = match round {
-        Some(size) if size.suffices() || size.cells == places.len() => round,
-        _ => best(tried(&mut sizes(10..100))),
-    };
+    let mut chosen = best(tried(&mut sizes(ROUND_DIGITS.into_iter())));
+    // With barely enough events, only a narrow range of sizes suffices.
+    for step in [10, 1] {
+        if !chosen.is_some_and(|size| size.suffices() || size.cells == places.len()) {
+            chosen = best(tried(&mut sizes((100..1000).step_by(step))));
+        }
+    }
     match chosen {
         // One place is in one cell whatever the size, so the default serves.
         Some(size) if places.len() > 1 => Ok(size),

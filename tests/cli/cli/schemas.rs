@@ -31,6 +31,7 @@ fn assert_described(name: &str, table: &Rows, folder: &str) {
         Some("the models dc, nested, poisson-dc and sbmiv-dc") => {
             ["layered", "grouped"].contains(&folder)
         }
+        Some("the models dc and nested") => folder == "layered",
         Some("the models poisson-dc and sbmiv-dc" | "sequences") => folder == "grouped",
         condition => condition.is_none() || folder == "weighted",
     });

@@ -45,7 +45,7 @@ fn a_pipeline_for_files_finds_them_from_its_own_folder() {
         .shell("mkdir sub; quakeblock simulate catalogue --events 1500 -o \"it's.csv\"")
         .succeeds();
     sandbox.run("init it's.csv").succeeds();
-    sandbox.run("run pipeline.toml").succeeds().says("ingest: read 1500");
+    sandbox.run("run pipeline.toml -o first").succeeds().says("ingest: read 1500");
     sandbox.run("init later.csv --region 1/2/3/4 -o -").succeeds().says("follow the region alone");
     sandbox.run("init *.csv --region=-122/-114/32/37 -o sub/p.toml").succeeds();
     sandbox.run("run sub/p.toml").succeeds().says("ingest: read 1500");
