@@ -5,8 +5,8 @@
 //! 2. Nothing more happens if the [`fingerprint`] is that of the [`previous`] run.
 //! 3. The network is built, the [`guards`] check it, and the [`fits`] are run and given their
 //!    [`descriptions`].
-//! 4. The [`changes`], [`event_changes`], [`history`], [`report_and_views`] and [`manifest`] are
-//!    written.
+//! 4. [`finishing`] writes the [`changes`], [`event_changes`], [`history`], [`report_and_views`]
+//!    and [`manifest`].
 //! 5. [`publish`] points the link `current` at the new run, and [`summary`] describes it.
 
 mod archive;
@@ -18,6 +18,7 @@ mod dry_run;
 mod event_changes;
 pub(crate) mod file;
 mod fingerprint;
+mod finishing;
 mod fits;
 mod guards;
 mod history;
@@ -42,29 +43,21 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use crate::analysis::compare::between_fits;
 use crate::error::{Result, in_stage};
-use crate::fit::comparison::{self, Comparison};
 use crate::fit::search_cache::SearchCache;
-use crate::io::table::Table;
 use crate::progress;
 use crate::report::overlay::Overlay;
-use crate::seismic::grid::Grid;
 use crate::seismic::grid::stage::missing_region_error;
-use crate::seismic::network::Network;
-use archive::{Archive, ArchiveLock, CHANGES, EVENT_CHANGES, HISTORY, NMI};
-use event_changes::EventChanges;
+use archive::{Archive, ArchiveLock};
 use file::Pipeline;
 use fits::PipelineFit;
+use guards::Guards;
 use guards::baseline::Baseline;
-use guards::{Guards, Verdict};
-use history::HistoryEntry;
 use manifest::Lineage;
 use previous::PreviousRun;
 use publish::PendingRun;
 use settings::RunPolicy;
 use stages::{NetworkRecords, Stages};
-use summary::Summary;
 
 const STAGE: &str = "run";
 
@@ -183,56 +176,6 @@ impl Pipeline {
         self.finish(pending, &lineage, &verdict, &network, &fits, &overlay)
     }
 
-    fn finish(
-        &self,
-        pending: PendingRun,
-        lineage: &Lineage,
-        verdict: &Verdict,
-        network: &Network,
-        fits: &[PipelineFit],
-        overlay: &Overlay,
-    ) -> Result<Run> {
-        let trust = self.stages.trust.clone().unwrap_or_default();
-        let descriptions = descriptions::write(pending.path(), network, fits, &trust)?;
-        let best: Vec<_> =
-            fits.iter().map(|fitted| fitted.fit.best_partition(fitted.name)).collect();
-        let comparisons = comparison::all_pairs(&best)?;
-        let entry = HistoryEntry::new(&pending, lineage.previous, verdict, network, fits);
-        save_run_tables(&pending, &entry, verdict, network, fits, &comparisons)?;
-        let event_changes =
-            EventChanges::since(lineage.previous.zip(lineage.previous_folder), pending.path());
-        let path = pending.path().join(EVENT_CHANGES);
-        if report_and_views::is_free(&path) {
-            let trailer = network.provenance().clone().into();
-            Table::in_memory(STAGE, event_changes.table(&pending.id), trailer).save(path)?;
-        }
-        report_and_views::write(self, &pending, overlay)?;
-        let records = fits.iter().map(|fitted| (fitted.name, &fitted.record)).collect();
-        manifest::write(&pending, self, lineage, network.provenance(), &records)?;
-
-        let summary = Summary {
-            choices: &self.choices,
-            network,
-            fits,
-            first: descriptions.first(),
-            pairs: &comparisons,
-            event_changes: &event_changes,
-            warnings: &entry.warnings,
-        };
-        let summary = summary.text()? + "\n\n";
-        let mut details = json!(entry);
-        for (index, description) in descriptions.iter().enumerate() {
-            details["fits"][index]["trust"] = description.checks_as_json();
-        }
-        let folder = pending.publish()?;
-        progress::log_event(
-            "published",
-            format_args!("run: published {}", folder.display()),
-            details,
-        );
-        Ok(Run { folder, is_new: true, summary })
-    }
-
     /// Fails if the grid has no region, after reading the events in order to suggest one.
     fn require_region(&self) -> Result<()> {
         if self.stages.grid.region.is_some() {
@@ -247,29 +190,4 @@ impl Pipeline {
         let error = missing_region_error(events, |region| format!("region = \"{region}\""));
         Err(error.in_toml("grid").about(self.path.display()))
     }
-}
-
-/// Saves the tables that cover all fits: the history, the changes, and how far the fits agree.
-fn save_run_tables(
-    pending: &PendingRun,
-    entry: &HistoryEntry,
-    verdict: &Verdict,
-    network: &Network,
-    fits: &[PipelineFit],
-    comparisons: &[Comparison],
-) -> Result<()> {
-    let mut provenance = network.provenance().clone();
-    provenance.stages.extend(fits.iter().map(|fitted| fitted.record.clone()));
-    let save = |name, rows, trailer| {
-        Table::in_memory(STAGE, rows, trailer).save(pending.path().join(name))
-    };
-    let with_guards = verdict.record.clone().append_to(provenance.clone().into());
-    save(HISTORY, entry.appended_to(pending.archive())?, with_guards)?;
-    if !fits.is_empty() {
-        let changes = fits.iter().filter_map(|fitted| fitted.changes.as_ref());
-        let changes = changes::table(&pending.id, changes, Grid::from_provenance(&provenance));
-        save(CHANGES, changes, provenance.clone().into())?;
-        between_fits(comparisons, fits.len(), provenance).save(pending.path().join(NMI))?;
-    }
-    Ok(())
 }
