@@ -1,4 +1,4 @@
-"""Opens reports in headless Chromium: hovering, choosing, colour blindness and hostile text.
+"""Opens reports in headless Chromium, and tries choosing, saving, colours and hostile text.
 
 Usage: browser.py RUN SCRATCH, with the demo's run, and quakeblock and chromium on the PATH.
 """
@@ -11,15 +11,32 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import duckdb
 from PIL import Image
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Locator, Page, sync_playwright
 
 HOSTILE = '</title></svg><img src=x onerror="window.pwned=1"><script>window.pwned=1</script>'
 NO_NETWORK = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 # The distance is in CIELAB, where 2.3 is just noticeable.
 MIN_DISTANCE = 20
+PHONE_WIDTH = 375
+# This lists the visible texts of figures that leave their figure or overlap another.
+MISPLACED_TEXT = """[...document.querySelectorAll("figure > svg")].flatMap(svg => {
+    const frame = svg.getBoundingClientRect();
+    const texts = [...svg.querySelectorAll("text")]
+        .map(text => [text.textContent, text.getBoundingClientRect()])
+        .filter(([, box]) => box.width > 0);
+    const shared = (a, b) => Math.min(
+        Math.min(a.right, b.right) - Math.max(a.left, b.left),
+        Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top));
+    const isOutside = box => box.left < frame.left - 1 || box.right > frame.right + 1
+        || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
+    return texts
+        .filter(([, a], index) => isOutside(a) || texts.slice(0, index).some(([, b]) => shared(a, b) > 2))
+        .map(([text]) => `${svg.parentElement.dataset.name}: ${text}`);
+})"""
 
 
 def visit(page: Page, report: Path) -> list[str]:
@@ -33,34 +50,154 @@ def visit(page: Page, report: Path) -> list[str]:
     return trouble
 
 
+def groups_by_events(run: Path) -> list[int]:
+    """Lists the groups of the leading fit but the background, the largest first."""
+    rows = duckdb.sql(f"""SELECT "group" FROM '{run}/sbmiv-dc/groups.parquet' WHERE "group" <> 0
+                          ORDER BY events DESC, cells DESC, 1""").fetchall()
+    return [group for (group,) in rows]
+
+
+def cells_of(run: Path, group: int) -> list[int]:
+    rows = duckdb.sql(f"""SELECT vertex FROM '{run}/sbmiv-dc/assignments.parquet'
+                          WHERE "group" = {group} ORDER BY 1""").fetchall()
+    return [vertex for (vertex,) in rows]
+
+
+def figure(page: Page, name: str) -> Locator:
+    return page.locator(f"figure[data-name='sbmiv-dc-{name}']")
+
+
+def assert_marked_everywhere(page: Page, run: Path, group: int) -> None:
+    views = page.locator("#where")
+    assert views.locator("select").input_value() == str(group)
+    assert views.locator("tr.marked").get_attribute("data-of") == str(group)
+    assert views.locator(".panel:visible").get_attribute("data-only") == str(group)
+    for name in ["map", "timeline"]:
+        unfaded = figure(page, name).locator("> svg:visible g[data-of]:not([opacity]):visible")
+        assert {part.get_attribute("data-of") for part in unfaded.all()} == {str(group)}, name
+    assert views.locator(".chosen rect:visible").count() == len(cells_of(run, group))
+
+
+def assert_nothing_marked(page: Page) -> None:
+    marks = ".chosen rect, .panel:visible, tr.marked, g[opacity]"
+    assert page.locator("#where").locator(marks).count() == 0
+
+
 def check_hovering_and_choosing(page: Page, run: Path) -> None:
     trouble = visit(page, run / "report.html")
-    assignments = run / "sbmiv-dc" / "assignments.parquet"
-    rows = duckdb.sql(f"SELECT vertex, cluster FROM '{assignments}'").fetchall()
-    members = sorted(vertex for vertex, cluster in rows if cluster == 3)
-    whole = page.locator(".map").first
-    cell = whole.locator(".cells [data-in='3']").first
+    views, groups = page.locator("#where"), groups_by_events(run)
+    first, members = groups[0], cells_of(run, groups[0])
+    cell = uncovered(figure(page, "map").locator(f".wide .cells [data-in='{first}']"))
     cell.hover()
-    readout = whole.locator("output").inner_text()
-    assert int(readout.split()[1]) in members and "cluster 3," in readout, readout
+    readout = views.locator("output").inner_text()
+    assert int(readout.split()[1]) in members and f"group {first}," in readout, readout
 
     cell.click()
-    assert whole.locator("select").input_value() == "3"
-    chosen = whole.locator(".chosen rect").all_text_contents()
+    assert_marked_everywhere(page, run, first)
+    chosen = views.locator(".wide .chosen rect").all_text_contents()
     assert sorted(int(title.split()[1]) for title in chosen) == members
-    assert whole.locator(".flows[display='inline']").get_attribute("data-of") == "3"
-    assert whole.locator(".flows[display='inline'] path").count() == 12
+    assert views.locator(".flows:visible path").count() == 12
     [(partner, weight)] = duckdb.sql(f"""
-        SELECT source_cluster + target_cluster - 3, sum(weight) FILTER (source_cluster = 3)
-        FROM '{run}/sbmiv-dc/blocks.parquet' WHERE 3 IN (source_cluster, target_cluster)
+        SELECT a."group" + b."group" - {first}, sum(weight) FILTER (a."group" = {first})
+        FROM '{run}/edges.parquet'
+        JOIN '{run}/sbmiv-dc/assignments.parquet' a ON a.vertex = source
+        JOIN '{run}/sbmiv-dc/assignments.parquet' b ON b.vertex = target
+        WHERE {first} IN (a."group", b."group") AND source <> target
         GROUP BY 1 ORDER BY sum(weight) DESC LIMIT 1""").fetchall()
-    strongest = whole.locator(".panel:visible td").all_inner_texts()[:2]
-    name = {3: "itself", 0: "irrelevant"}.get(partner, str(partner))
-    assert strongest == [name, f"{weight:,}"], strongest
+    strongest = views.locator(".panel:visible td").all_inner_texts()[:2]
+    name = {first: "itself", 0: "background"}.get(partner, str(partner))
+    assert [strongest[0].split(":")[0], strongest[1]] == [name, f"{weight:,}"], strongest
 
-    whole.locator("select").select_option("")
-    assert whole.locator(".chosen rect, .panel:visible").count() == 0
+    figure(page, "timeline").locator(f".wide > [data-of='{groups[1]}']").click()
+    assert_marked_everywhere(page, run, groups[1])
+    figure(page, "map").locator(f".wide .legend [data-of='{groups[2]}'] .swatch").click()
+    assert_marked_everywhere(page, run, groups[2])
+    # The smallest group has no row of its own in the time line until it is chosen.
+    views.locator(f"tr[data-of='{groups[-1]}']").click()
+    assert_marked_everywhere(page, run, groups[-1])
+    page.locator("#found a[data-of='0']").click()
+    assert_marked_everywhere(page, run, 0)
+    assert page.locator("#others g[opacity]").count() == 0
+
+    views.locator("select").select_option("")
+    assert_nothing_marked(page)
     assert trouble == []
+
+
+def uncovered(cells: Locator) -> Locator:
+    """Returns the first cell whose centre no label or earthquake hides."""
+    is_on_top = """cell => {
+        cell.scrollIntoView({block: "center"});
+        const {x, y, width, height} = cell.getBoundingClientRect();
+        return document.elementFromPoint(x + width / 2, y + height / 2) === cell;
+    }"""
+    return next(cell for cell in cells.all()[::-1] if cell.evaluate(is_on_top))
+
+
+def check_keyboard(page: Page, run: Path) -> None:
+    visit(page, run / "report.html")
+    views, groups = page.locator("#where"), groups_by_events(run)
+    views.locator("select").focus()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert_marked_everywhere(page, run, groups[0])
+    figure(page, "timeline").locator(f".wide > [data-of='{groups[1]}']").press("Space")
+    assert_marked_everywhere(page, run, groups[1])
+    views.locator(f"tr[data-of='{groups[2]}'] button").press("Enter")
+    assert_marked_everywhere(page, run, groups[2])
+    page.keyboard.press("Escape")
+    assert_nothing_marked(page)
+
+
+def check_phone(page: Page, run: Path) -> None:
+    trouble = visit(page, run / "report.html")
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE_WIDTH
+    group = groups_by_events(run)[0]
+    cells = figure(page, "map").locator(f".column .cells [data-in='{group}']")
+    uncovered(cells).tap()
+    assert_marked_everywhere(page, run, group)
+    readout = page.locator("#where output").inner_text()
+    assert int(readout.split()[1]) in cells_of(run, group), readout
+    assert trouble == []
+
+
+def check_that_no_text_overlaps(page: Page, run: Path) -> None:
+    visit(page, run / "report.html")
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    for width in [1200, PHONE_WIDTH]:
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate(MISPLACED_TEXT) == [], page.evaluate(MISPLACED_TEXT)
+
+
+def check_saving(page: Page, run: Path, scratch: Path) -> None:
+    trouble = visit(page, run / "report.html")
+
+    def save(name: str, button: str) -> tuple[str, ElementTree.Element]:
+        with page.expect_download() as download:
+            figure(page, name).get_by_role("button", name=button).click()
+        path = scratch / download.value.suggested_filename
+        download.value.save_as(path)
+        return path.name, ElementTree.parse(path).getroot()
+
+    name, whole = save("map", "Save as SVG")
+    [(cells,)] = duckdb.sql(f"SELECT count(*) FROM '{run}/sbmiv-dc/assignments.parquet'").fetchall()
+    assert name == "sbmiv-dc-map.svg" and len(whole.findall(".//*[@data-in]")) == cells
+
+    group = groups_by_events(run)[1]
+    page.locator("#where select").select_option(str(group))
+    name, one = save("map", "Save for a column")
+    assert name == f"sbmiv-dc-map-{group}-column.svg" and one.get("width") == "88.0mm"
+    assert len(one.findall(".//*[@class='chosen']/*")) == len(cells_of(run, group))
+    assert one.findall(".//*[@display='none']") == []
+    own_name, _ = save(f"group-{group}-timeline", "Save for a column")
+    assert trouble == []
+
+    # Each file stands alone, and its type has 7 points or more at its printed size.
+    for file in [name, own_name]:
+        page.goto((scratch / file).resolve().as_uri())
+        points = page.evaluate("""[...document.querySelectorAll("text")].map(text =>
+            0.75 * parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a)""")
+        assert len(points) > 5 and min(size for size in points if size > 0) >= 7, points
 
 
 def cielab(pixel: tuple[int, ...]) -> list[float]:
@@ -74,7 +211,7 @@ def cielab(pixel: tuple[int, ...]) -> list[float]:
 
 def check_colour_blindness(page: Page, run: Path) -> None:
     visit(page, run / "report.html")
-    swatches = page.locator(".map").first.locator("g[data-cluster]:not(.cells) rect").all()
+    swatches = figure(page, "map").locator(".wide .legend .swatch:not([stroke])").all()
     by_colour = {swatch.get_attribute("fill"): swatch for swatch in swatches}
     assert len(by_colour) == 8
     browser = page.context.new_cdp_session(page)
@@ -105,7 +242,7 @@ def check_hostile_text(page: Page, run: Path, scratch: Path) -> None:
     trouble = visit(page, scratch / "out/current/report.html")
     page.locator("select").select_option("1")
     assert HOSTILE in page.locator(".panel:visible").inner_text()
-    assert page.locator(".overlay title").text_content() == HOSTILE
+    assert page.locator(".wide .overlay title").text_content() == HOSTILE
     assert HOSTILE in (page.locator("pre").text_content() or "")
     assert "<b>.csv" in page.locator("td").all_text_contents()
     assert page.locator("img").count() == 0 and page.locator("script").count() == 1
@@ -119,9 +256,14 @@ def main(run: Path, scratch: Path) -> None:
             executable_path=shutil.which("chromium"), args=NO_NETWORK
         )
         check_hovering_and_choosing(browser.new_page(), run)
+        check_keyboard(browser.new_page(), run)
+        phone = browser.new_page(viewport={"width": PHONE_WIDTH, "height": 700}, has_touch=True)
+        check_phone(phone, run)
+        check_that_no_text_overlaps(browser.new_page(), run)
+        check_saving(browser.new_page(), run, scratch)
         check_colour_blindness(browser.new_page(), run)
         check_hostile_text(browser.new_page(), run, scratch)
-    print("browser: 3 passed, 0 failed")
+    print("browser: 7 passed, 0 failed")
 
 
 if __name__ == "__main__":

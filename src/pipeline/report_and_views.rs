@@ -41,7 +41,7 @@ pub(super) fn write(pipeline: &Pipeline, pending: &PendingRun, overlay: &Overlay
         PendingFile::commit([PendingFile::with_text(&folder.join(SCRIPT), &script)?])?;
     }
     if !pipeline.stages.run.no_report && is_free(&page) && is_free(&report::figures_folder(&page)) {
-        report::write(folder, &run, overlay, &page)?;
+        report::write(folder, &run, &pipeline.stages.report, overlay, &page)?;
     }
     Ok(())
 }

@@ -1,8 +1,8 @@
 //! The `report` stage: a run as one HTML page that needs nothing else, and its figures as SVG.
 //!
 //! [`contents`] reads the run and [`overlay`] the user's GeoJSON. [`map`] and [`figures`] draw them
-//! with the shapes of [`draw`], and [`page`] lays those out with the [`tables`]. All markup is
-//! built with `maud`, which escapes whatever a template inserts.
+//! with the shapes of [`draw`], [`sections`] puts them into words and tables, and [`page`] lays
+//! those out. All markup is built with `maud`, which escapes whatever a template inserts.
 
 mod contents;
 mod draw;
@@ -11,7 +11,8 @@ mod map;
 mod markup;
 pub(crate) mod overlay;
 mod page;
-mod tables;
+mod phrases;
+mod sections;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -24,6 +25,7 @@ use crate::fit::store::reader::names_in;
 use crate::io::file::pending::{PendingFile, check_side_file};
 use crate::progress;
 use contents::Contents;
+use draw::view::View;
 use overlay::Overlay;
 
 pub(crate) const PAGE: &str = "report.html";
@@ -36,6 +38,17 @@ pub struct ReportSettings {
     /// Lines, polygons or points to draw on the map, such as faults: GeoJSON in degrees
     #[arg(long, value_name = "FILE")]
     pub overlay: Option<PathBuf>,
+
+    /// Draw the SVG files 88 mm wide, for a journal's column
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub column_width: bool,
+
+    /// Single out this group in the SVG files of the map and the time line; for a model without
+    /// groups, this cluster
+    #[arg(long, value_name = "NUMBER")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<usize>,
 }
 
 /// Draws the folder of a run, or of one fit, and returns the page's path. An `output` that does not
@@ -64,7 +77,8 @@ pub fn report(
         let folder = if run.is_symlink() { run.canonicalize() } else { Ok(run.to_owned()) };
         let folder = folder.map_err(|cause| Error::reading(run.display(), &cause))?;
         let run = RunFolder::read(&folder)?;
-        write(&folder, &run, &Overlay::read(settings.overlay.as_deref())?, &page).map(|()| page)
+        let overlay = Overlay::read(settings.overlay.as_deref())?;
+        write(&folder, &run, settings, &overlay, &page).map(|()| page)
     })
 }
 
@@ -74,9 +88,37 @@ pub(crate) fn figures_folder(page: &Path) -> PathBuf {
     name.into()
 }
 
+/// Says how to draw the files. A group that is absent gives only a warning, since it may have
+/// vanished overnight, and that should not fail a run.
+fn view_of_files(contents: &Contents, settings: &ReportSettings) -> View {
+    let exists = |&number: &usize| {
+        let found = contents.fits.first().and_then(|fit| fit.grouping.find(number));
+        if found.is_none() {
+            progress::warn(format_args!(
+                "report: there is no group {number}, so the figures show all; the page's table \
+                 lists the numbers"
+            ));
+        }
+        found.is_some()
+    };
+    View {
+        is_column: settings.column_width,
+        chosen: settings.group.filter(exists),
+        is_interactive: false,
+    }
+}
+
 /// Writes the page and its figures. No file replaces an old one until all are complete.
-pub(crate) fn write(source: &Path, run: &RunFolder, overlay: &Overlay, page: &Path) -> Result<()> {
-    let (html, figures) = page::compose(&Contents::read(source, run)?, run, overlay)?;
+pub(crate) fn write(
+    source: &Path,
+    run: &RunFolder,
+    settings: &ReportSettings,
+    overlay: &Overlay,
+    page: &Path,
+) -> Result<()> {
+    let contents = Contents::read(source, run)?;
+    let (html, figures) =
+        page::compose(&contents, run, overlay, view_of_files(&contents, settings))?;
     let folder = figures_folder(page);
     fs::create_dir_all(&folder).map_err(|cause| Error::writing(folder.display(), &cause))?;
     let is_stale =

@@ -1,61 +1,150 @@
 //! Lays out the HTML page, and collects the SVG file of each figure on it.
 //!
-//! The page has a section for each fit, then the distributions of magnitude and degree, the changes
-//! since the last run, and the provenance. Its style sheet, script and figures are all inline.
+//! The page says what was found, where and when, how far to trust it, and how it was made. It leads
+//! with one fit, and folds any others away. Its style sheet, script and figures are all inline.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use maud::{Markup, PreEscaped, html};
 use sha2::{Digest, Sha256};
 
-use super::contents::{Contents, ReportedFit};
-use super::figures::{Figure, SvgFile, distributions, matrices, restarts};
-use super::markup::{paragraph, pluralise, sanitise, with_commas};
+use super::contents::Contents;
+use super::draw::view::View;
+use super::figures::{FigureFiles, SvgFile, distributions};
+use super::markup::{self, paragraph, pluralise, sanitise};
 use super::overlay::Overlay;
-use super::{map, tables};
+use super::sections::{
+    changes, details, findings, methods, places, provenance, terms, trust, warnings,
+};
 use crate::analysis::run_folder::RunFolder;
 use crate::error::Result;
 use crate::experiments::catalogue::is_simulated;
-use crate::sbm::model::definition::ClusterStructure;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
 
-/// Returns the HTML of the page, and the files of its figures.
+/// Marks content as that of one fit. A group that is chosen there is marked only there.
+fn of_fit(index: usize, content: Markup) -> Markup {
+    html! { div data-fit=(index) { (content) } "\n" }
+}
+
+fn what_was_found(contents: &Contents) -> Result<Markup> {
+    let warnings = warnings::all(contents).len();
+    Ok(html! {
+        @if is_simulated(&contents.provenance) {
+            p class="notice" {
+                "This catalogue is simulated: none of its earthquakes happened."
+            } "\n"
+        }
+        (paragraph(findings::catalogue(contents)))
+        @if let Some(fit) = contents.fits.first() {
+            (of_fit(0, findings::groups(contents, fit)))
+            (paragraph(trust::summary(fit)?))
+        }
+        @if warnings > 0 {
+            p class="notice" {
+                "The run gave " a href="#trust" { (pluralise(warnings, "warning")) } ", which may \
+                 bear on this."
+            } "\n"
+        }
+        (terms::definitions(contents))
+    })
+}
+
+fn how_far_to_trust(contents: &Contents, files: &mut FigureFiles) -> Result<Option<Markup>> {
+    let warnings = warnings::all(contents);
+    let content = html! {
+        @if !warnings.is_empty() {
+            ul class="notice warnings" {
+                @for warning in warnings { li { "Warning from " (warning) "." } "\n" }
+            }
+        }
+        @if let Some(fit) = contents.fits.first() { (trust::answers(fit)?) }
+        (files.show(distributions::magnitudes(contents)))
+    };
+    Ok((!content.0.is_empty()).then_some(content))
+}
+
+fn in_detail(contents: &Contents, files: &mut FigureFiles) -> Result<Markup> {
+    Ok(html! {
+        @if let Some(fit) = contents.fits.first() { (of_fit(0, details::figures(fit, files)?)) }
+        (files.show(contents.edges.as_ref().map(distributions::degrees)))
+    })
+}
+
+fn other_fits(
+    contents: &Contents,
+    overlay: &Overlay,
+    files: &mut FigureFiles,
+) -> Result<Option<Markup>> {
+    // A group's number means nothing in another fit.
+    files.view.chosen = None;
+    let content = html! {
+        @for (index, fit) in contents.fits.iter().enumerate().skip(1) {
+            (markup::details(&format!("The fit {}", fit.name), of_fit(index, html! {
+                (findings::groups(contents, fit))
+                (places::views(contents, fit, false, overlay, files)?)
+                (trust::answers(fit)?)
+                (details::figures(fit, files)?)
+            })))
+        }
+    };
+    Ok((contents.fits.len() > 1).then_some(content))
+}
+
+fn how_it_was_made(contents: &Contents, run: &RunFolder) -> Result<Markup> {
+    let is_first = contents.history.is_some() && changes::previous_run(contents)?.is_none();
+    Ok(html! {
+        @if let Some(id) = &run.id {
+            p {
+                "This is the run " (id) "."
+                @if is_first { " It started afresh, so there is no earlier run to compare it \
+                 with." }
+            } "\n"
+        }
+        (provenance::choices(run))
+        (provenance::records(contents, run))
+        (methods::paragraph(contents))
+    })
+}
+
+/// Returns the HTML of the page, and the files of its figures, which are drawn for `view`.
 pub(super) fn compose(
     contents: &Contents,
     run: &RunFolder,
     overlay: &Overlay,
+    view: View,
 ) -> Result<(String, Vec<SvgFile>)> {
-    let (mut sections, mut files) = (Vec::new(), Vec::new());
-    for fit in &contents.fits {
-        sections.push((format!("Fit {}", fit.name), fit_section(fit, overlay, &mut files)?));
-    }
-    let figures =
-        [distributions::magnitudes(contents), contents.edges.as_ref().map(distributions::degrees)];
-    if figures.iter().any(Option::is_some) {
-        sections.push(("Catalogue and network".to_owned(), gallery(&figures, "", &mut files)));
-    }
-    if let Some(changes) = tables::changes(contents)? {
-        sections.push(("Changes since the last run".to_owned(), changes));
-    }
-    sections.push(("Provenance".to_owned(), tables::provenance(contents, run)));
-
-    let title =
-        html! { "quakeblock " @if let Some(id) = &run.id { "run " (id) } @else { "report" } };
+    let mut files = FigureFiles { view, files: Vec::new() };
+    let lead = contents.fits.first();
+    let views =
+        lead.map(|fit| places::views(contents, fit, true, overlay, &mut files)).transpose()?;
+    let is_of_events = contents.lead_provenance().last("network").is_some();
+    let sections = [
+        ("found", "What was found", Some(what_was_found(contents)?)),
+        (
+            "where",
+            if is_of_events { "Where and when" } else { "One by one" },
+            views.map(|it| of_fit(0, it)),
+        ),
+        ("changes", "What changed since the last run", changes::since_last_run(contents)?),
+        ("trust", "How far to trust it", how_far_to_trust(contents, &mut files)?),
+        ("detail", "The model in detail", Some(in_detail(contents, &mut files)?)),
+        ("others", "Other fits", other_fits(contents, overlay, &mut files)?),
+        ("made", "How it was made", Some(how_it_was_made(contents, run)?)),
+    ];
+    let sections = Vec::from_iter(
+        sections.into_iter().filter_map(|(id, heading, it)| Some((id, heading, it?))),
+    );
+    let title = findings::title(contents);
     let body = html! {
         h1 { (title) } "\n"
-        nav {
-            @for (part, (heading, _)) in (1..).zip(&sections) {
-                a href={ "#part-" (part) } { (heading) } "\n"
-            }
-        } "\n"
-        (introduction(contents))
-        @for (part, (heading, content)) in (1..).zip(&sections) {
-            h2 id={ "part-" (part) } { (heading) } "\n" (content)
+        nav { @for (id, heading, _) in &sections { a href={ "#" (id) } { (heading) } "\n" } } "\n"
+        @for (id, heading, content) in &sections {
+            section id=(id) { h2 { (heading) } "\n" (content) } "\n"
         }
     };
-    Ok((document(title, body).into_string(), files))
+    Ok((document(html! { (title) }, body).into_string(), files.files))
 }
 
 fn document(title: Markup, body: Markup) -> Markup {
@@ -78,63 +167,4 @@ fn document(title: Markup, body: Markup) -> Markup {
             body { "\n" (sanitise(body)) script { (PreEscaped(SCRIPT)) } "\n" } "\n"
         } "\n"
     }
-}
-
-fn introduction(contents: &Contents) -> Markup {
-    html! {
-        @if is_simulated(&contents.provenance) {
-            p class="notice" { "This catalogue is simulated: none of its earthquakes happened." } "\n"
-        }
-        @if let Some(network) = contents.provenance.last("network") {
-            p {
-                (pluralise(network.rows.read as usize, "event")) " make a network"
-                @if let Some(edges) = &contents.edges {
-                    " of " (pluralise(edges.vertices.len(), "cell"))
-                    " and " (pluralise(edges.list.len(), "edge"))
-                }
-                ". An edge means that an event in one cell came next after an event in the other, "
-                "and not that it was caused by it. "
-                "The clusters describe this network, and are no forecast."
-            } "\n"
-        }
-    }
-}
-
-fn fit_section(fit: &ReportedFit, overlay: &Overlay, files: &mut Vec<SvgFile>) -> Result<Markup> {
-    let (stored, noun, prefix) = (&fit.stored, fit.vertex_noun(), format!("{}-", fit.name));
-    let (_, score) = restarts::best(stored)?;
-    let model = stored.model.description();
-    let cluster_count = match model.structure {
-        ClusterStructure::Partition | ClusterStructure::WithIrrelevant => stored.numbers.len(),
-        ClusterStructure::Overlapping => stored.numbers.len() - 1,
-    };
-    let map = map::draw(fit, overlay)?;
-    files.extend(map.iter().map(|map| map.figure.to_file(&prefix)));
-    let (adjacency, activity) = (matrices::adjacency(fit), matrices::activity(fit));
-    let lacks_figures = adjacency.is_none() || activity.is_none() && stored.grid().is_some();
-    let figures = [activity, adjacency, Some(matrices::rates(fit)?), restarts::agreement(stored)?];
-    Ok(html! {
-        p {
-            "The model " (stored.model) " puts " (pluralise(stored.vertices.len(), noun))
-            " into " (pluralise(cluster_count, "cluster")) ", at a "
-            (model.score_name)
-            " of " (with_commas(score.round())) " nats."
-            @if fit.is_irrelevant(0) {
-                " Cluster 0 (" (fit.label(0)) ") has " (pluralise(fit.sizes[0], noun)) "."
-            }
-        } "\n"
-        @match map {
-            Some(map) => (map.interactive),
-            None => (paragraph("There is no map, since the fit does not record a grid.")),
-        }
-        @if lacks_figures {
-            (paragraph("Some figures are missing, since the folder does not hold this fit's edges, cells and events."))
-        }
-        (gallery(&figures, &prefix, files))
-    })
-}
-
-fn gallery(figures: &[Option<Figure>], prefix: &str, files: &mut Vec<SvgFile>) -> Markup {
-    files.extend(figures.iter().flatten().map(|figure| figure.to_file(prefix)));
-    html! { div class="figures" { @for figure in figures.iter().flatten() { (figure) } } "\n" }
 }

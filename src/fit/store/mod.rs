@@ -2,7 +2,7 @@
 //! back. `schemas/` describes their columns. `RUNS` has a row for each restart.
 
 pub(super) mod block_counts;
-pub(super) mod hierarchy;
+pub(crate) mod hierarchy;
 pub(crate) mod partitions;
 pub(crate) mod reader;
 pub(crate) mod stored_fit;

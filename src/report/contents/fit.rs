@@ -4,22 +4,36 @@ use std::cmp::Reverse;
 use std::path::Path;
 
 use super::activity::Activity;
+use super::descriptions::{self, Checks};
 use super::edges::{NetworkEdges, WeightedEdge};
+use super::grouping::Grouping;
+use super::restarts;
+use crate::analysis::describe::cell_fit::Level;
 use crate::error::Result;
 use crate::fit::member_of;
+use crate::fit::store::CLUSTERS;
 use crate::fit::store::stored_fit::StoredFit;
 use crate::report::draw::palette::ClusterStyle;
+use crate::report::overlay::Position;
+use crate::report::phrases;
 use crate::sbm::model::definition::ClusterStructure;
 
 /// Here a cluster is an index into `stored.numbers`, which holds the numbers that users see.
 pub(crate) struct ReportedFit {
     pub name: String,
     pub stored: StoredFit,
+    /// The number of the restart that is shown, and the value that it minimised.
+    pub best_restart: usize,
+    pub score: f64,
+    /// The side of a cell, if the vertices are the cells of a known grid.
+    pub cell_km: Option<f64>,
+    pub grouping: Grouping,
+    pub checks: Checks,
     /// The clusters of each vertex. It has just one unless the model lets them overlap.
     pub memberships: Vec<Vec<usize>>,
     pub sizes: Vec<usize>,
     pub styles: Vec<ClusterStyle>,
-    /// The order of display: by number, but with cluster 0 (the irrelevant vertices) last.
+    /// The order of display: by group and number, but with the background last.
     pub order: Vec<usize>,
     /// The edges between the fit's vertices, if the folder holds those that it was fitted to.
     pub edges: Option<Vec<WeightedEdge>>,
@@ -29,7 +43,7 @@ pub(crate) struct ReportedFit {
 }
 
 impl ReportedFit {
-    /// Opens a fit, and gives each cluster a style. A fit without a name is called after its model.
+    /// Opens a fit. One without a name is called after its model.
     pub fn open(name: Option<&str>, folder: &Path) -> Result<Self> {
         let stored = StoredFit::open(folder)?;
         let mut memberships = Vec::from_iter(stored.clusters.iter().map(|&cluster| vec![cluster]));
@@ -42,20 +56,51 @@ impl ReportedFit {
                 *own = clusters.collect::<Result<_>>()?;
             }
         }
-        let count = stored.numbers.len();
-        let (mut sizes, mut order) = (vec![0; count], Vec::from_iter(0..count));
+        let mut sizes = vec![0; stored.numbers.len()];
         memberships.iter().flatten().for_each(|&cluster| sizes[cluster] += 1);
-        order.sort_by_key(|&cluster| stored.numbers[cluster] == 0);
-        // The largest clusters get the styles without marks, so the map is less cluttered.
-        let (mut by_size, mut styles) = (order.clone(), vec![ClusterStyle::IRRELEVANT; count]);
-        by_size.retain(|&cluster| stored.numbers[cluster] != 0);
-        by_size.sort_by_key(|&cluster| Reverse(sizes[cluster]));
-        for (rank, cluster) in by_size.into_iter().enumerate() {
-            styles[cluster] = ClusterStyle::nth(rank);
+        let mut grouping = Grouping::new(&stored, &memberships)?;
+        // `describe` counts a cell of several classes only in the lowest, and the report in all.
+        if !overlaps(&stored) {
+            grouping.attach_profiles(descriptions::profiles(&stored)?);
         }
-        let name = name.map_or_else(|| stored.model.to_string(), str::to_owned);
-        let (edges, degrees, activity) = (None, vec![0; memberships.len()], None);
-        Ok(Self { name, stored, memberships, sizes, styles, order, edges, degrees, activity })
+        let (best_restart, score) = restarts::best(&stored)?;
+        Ok(Self {
+            name: name.map_or_else(|| stored.model.to_string(), str::to_owned),
+            checks: Checks::read(&stored, grouping.level)?,
+            degrees: vec![0; memberships.len()],
+            cell_km: stored
+                .provenance()
+                .last("grid")
+                .and_then(|it| it.settings["cell_km"].as_f64()),
+            stored,
+            best_restart,
+            score,
+            memberships,
+            sizes,
+            grouping,
+            styles: Vec::new(),
+            order: Vec::new(),
+            edges: None,
+            activity: None,
+        })
+    }
+
+    /// Does what must wait for the events: it ranks the groups, and seeks them in the other
+    /// restarts. A cluster takes the style of its group, and lies beside the others of that group.
+    pub fn finish(&mut self) -> Result<()> {
+        self.grouping.rank();
+        if !overlaps(&self.stored) {
+            restarts::count_finds(&self.stored, self.best_restart, &mut self.grouping)?;
+        }
+        let numbers = Level::Group.read(&self.stored.folder.table(CLUSTERS)?)?;
+        let style = |&number: &usize| match self.grouping.find(number) {
+            Some(index) => self.grouping.groups[index].style,
+            None => ClusterStyle::SMALL_GROUP,
+        };
+        self.styles = numbers.iter().map(style).collect();
+        self.order = Vec::from_iter(0..numbers.len());
+        self.order.sort_by_key(|&k| (numbers[k] == 0, self.stored.numbers[k] == 0, numbers[k]));
+        Ok(())
     }
 
     /// Copies the edges with the fit's own vertex indices, unless the fit lacks one of their ends.
@@ -80,22 +125,24 @@ impl ReportedFit {
         positions.into_iter().map(|position| self.order[position]).collect()
     }
 
-    /// Whether this is the cluster numbered 0, which holds the vertices that the model sets aside.
-    pub fn is_irrelevant(&self, cluster: usize) -> bool {
-        self.stored.numbers[cluster] == 0
-    }
-
     pub fn vertex_noun(&self) -> &'static str {
-        if self.stored.grid().is_some() { "cell" } else { "vertex" }
+        if self.cell_km.is_some() { "cell" } else { "vertex" }
     }
 
-    pub fn label(&self, cluster: usize) -> String {
-        match self.stored.numbers[cluster] {
-            0 if self.stored.model.description().structure == ClusterStructure::Overlapping => {
-                "outliers".to_owned()
-            }
-            0 => "irrelevant".to_owned(),
-            number => number.to_string(),
-        }
+    pub fn vertices_noun(&self) -> &'static str {
+        if self.cell_km.is_some() { "cells" } else { "vertices" }
     }
+
+    /// Writes a place with enough decimals to tell the cells apart.
+    pub fn place(&self, position: Position) -> String {
+        phrases::place(position, if self.cell_km.is_some_and(|km| km < 2.0) { 3 } else { 2 })
+    }
+
+    pub fn has_groups(&self) -> bool {
+        self.grouping.level == Level::Group
+    }
+}
+
+fn overlaps(stored: &StoredFit) -> bool {
+    stored.model.description().structure == ClusterStructure::Overlapping
 }

@@ -1,42 +1,42 @@
 //! Reads all that a report shows from whichever tables a folder has.
 //!
-//! [`fit`] opens each fit, [`edges`] reads the network, and [`activity`] counts the events. A table
-//! is only shown with a fit if the provenance says that the fit was made from it.
+//! [`fit`] opens each fit, with its [`grouping`], its [`descriptions`] and its [`restarts`].
+//! [`edges`] reads the network, and [`scan`] the events, which it counts as [`activity`]. A table
+//! is only shown with a fit if the provenance says that one was made from the other.
 
 mod activity;
+mod descriptions;
 mod edges;
 mod fit;
+mod grouping;
+mod restarts;
+mod scan;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use arrow::array::AsArray;
-use arrow::datatypes::Int64Type;
-
-use activity::Activity;
+pub(super) use activity::{Activity, Earthquake};
 pub(super) use edges::{NetworkEdges, WeightedEdge};
 pub(super) use fit::ReportedFit;
+pub(super) use grouping::{Group, Grouping, SURE};
+use scan::EventSummary;
 
 use crate::analysis::run_folder::RunFolder;
-use crate::catalogue::events::Events;
 use crate::error::{Error, Result};
 use crate::fit::store::reader::is_fit;
 use crate::io::loaded_table::LoadedTable;
 use crate::io::provenance::Provenance;
 use crate::io::table::Table;
-use crate::io::time::{SECOND, Time};
-use crate::io::vertex_ids::VertexId;
 use crate::progress;
-use crate::seismic::event_reader::{CELL_INDEX, EventReader};
 
 pub(crate) struct Contents {
     /// The provenance of the network, or of the first fit if there is no network.
     pub provenance: Provenance,
     pub edges: Option<NetworkEdges>,
+    /// The first of these leads the report. It has groups if any fit has them.
     pub fits: Vec<ReportedFit>,
-    /// The network's events as pairs of a magnitude, rounded to a tenth, and a count.
-    pub magnitudes: Vec<(f64, f64)>,
+    pub events: EventSummary,
     pub changes: Option<LoadedTable>,
+    pub event_changes: Option<LoadedTable>,
     pub history: Option<LoadedTable>,
 }
 
@@ -52,6 +52,9 @@ impl Contents {
         let own = is_fit(folder).then(|| ReportedFit::open(None, folder));
         let inner = run.fits.iter().map(|name| ReportedFit::open(Some(name), &folder.join(name)));
         let mut fits = own.into_iter().chain(inner).collect::<Result<Vec<_>>>()?;
+        if let Some(lead) = fits.iter().position(ReportedFit::has_groups) {
+            fits[..=lead].rotate_right(1);
+        }
         let edges = find("edges").map(|path| NetworkEdges::read(Table::open(path)?)).transpose()?;
         let edges = edges.filter(|edges| attach_edges(edges, &mut fits));
         let provenance = match (&edges, fits.first()) {
@@ -64,12 +67,26 @@ impl Contents {
                 )));
             }
         };
-        let magnitudes = match load("cells")?.zip(find("events")) {
-            Some((cells, path)) => scan_events(Table::open(path)?, &cells, &provenance, &mut fits)?,
-            None => Vec::new(),
+        let events = match load("cells")?.zip(find("events")) {
+            Some((cells, path)) => scan::scan(Table::open(path)?, &cells, &provenance, &mut fits)?,
+            None => EventSummary::default(),
         };
-        let (changes, history) = (load("changes")?, load("history")?);
-        Ok(Self { provenance, edges, fits, magnitudes, changes, history })
+        fits.iter_mut().try_for_each(ReportedFit::finish)?;
+        let (changes, event_changes) = (load("changes")?, load("event_changes")?);
+        Ok(Self {
+            provenance,
+            edges,
+            fits,
+            events,
+            changes,
+            event_changes,
+            history: load("history")?,
+        })
+    }
+
+    /// The provenance of what the report leads with, which is the first fit or else the network.
+    pub fn lead_provenance(&self) -> &Provenance {
+        self.fits.first().map_or(&self.provenance, |fit| fit.stored.provenance())
     }
 }
 
@@ -87,44 +104,4 @@ fn attach_edges(edges: &NetworkEdges, fits: &mut [ReportedFit]) -> bool {
         progress::warn("report: no fit was made from edges.parquet, so it is left out");
     }
     is_shown
-}
-
-/// Reads the events in one pass, since they may be too many to hold, and gives each fit made from
-/// them its activity. Returns their counts by magnitude if the network was made from them too.
-fn scan_events(
-    events: Table,
-    cells: &LoadedTable,
-    network: &Provenance,
-    fits: &mut [ReportedFit],
-) -> Result<Vec<(f64, f64)>> {
-    let times = |name| cells.values(name, |column, row| column.required(column.time(row)?));
-    let start = times("first_time")?.into_iter().min().unwrap_or(Time(0));
-    let end = times("last_time")?.into_iter().fold(Time(start.0 + SECOND), Time::max);
-    let empty = |fit: &ReportedFit| Activity::new([start, end], fit.sizes.len(), fit.degrees.len());
-    let mut activities: Vec<_> = fits.iter().map(empty).collect();
-    let (mut reader, mut by_tenths) = (EventReader::new(events)?, BTreeMap::<i64, f64>::new());
-    if reader.require_cells().is_err() {
-        return Ok(Vec::new());
-    }
-    while let Some(batch) = reader.next_batch()? {
-        let events = Events::of(&batch.rows);
-        let cell_ids = batch.rows.column(CELL_INDEX).as_primitive::<Int64Type>().values();
-        for (activity, fit) in activities.iter_mut().zip(&*fits) {
-            for (row, &cell) in cell_ids.iter().enumerate() {
-                let Some(vertex) = fit.stored.find(&VertexId::Integer(cell)) else { continue };
-                activity.add(&events, row, vertex, &fit.memberships[vertex]);
-            }
-        }
-        for magnitude in events.magnitudes.iter().flatten() {
-            // A magnitude such as 1.15 rounds up, even if floating point stores it slightly lower.
-            *by_tenths.entry((magnitude * 10.0 + 0.500_01).floor() as i64).or_default() += 1.0;
-        }
-    }
-    let provenance = reader.finish()?.provenance;
-    for (fit, activity) in fits.iter_mut().zip(activities) {
-        let is_source = |table| is_derived_from(fit.stored.provenance(), table);
-        fit.activity = (is_source(&provenance) && is_source(&cells.provenance)).then_some(activity);
-    }
-    by_tenths.retain(|_, _| is_derived_from(network, &provenance));
-    Ok(by_tenths.into_iter().map(|(tenths, count)| (tenths as f64 / 10.0, count)).collect())
 }

@@ -1,12 +1,11 @@
-//! Linear, logarithmic and time axes, and a scatter plot between two axes.
+//! Linear and logarithmic axes, and a scatter plot between two axes.
 //!
 //! Ticks lie at multiples of a "nice number", which is 1, 2 or 5 times a power of ten.
 
-use chrono::{DateTime, Datelike, NaiveDate};
 use maud::html;
 
-use super::{FOREGROUND, Rect, Svg};
-use crate::io::time::{DAY, Time};
+use super::view::{COLUMN_WIDTH, View};
+use super::{FOREGROUND, Picture, Rect, Svg};
 use crate::report::markup::format_number;
 
 /// Path commands for a small triangle around the current point.
@@ -15,7 +14,7 @@ pub(crate) const TRIANGLE: &str = "m0-3.5l3.2 6h-6.4z";
 const MAX_INTERVALS: f64 = 7.0;
 
 /// A position along an axis, from 0 to 1, and its label.
-type Tick = (f64, String);
+pub(crate) type Tick = (f64, String);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum LineStyle {
@@ -80,26 +79,6 @@ impl Scale {
     }
 }
 
-/// Returns ticks at round years, or for a short span at round days or fractions of a day.
-pub(crate) fn date_ticks([start, end]: [Time; 2]) -> Vec<Tick> {
-    let date = |micros| DateTime::from_timestamp_micros(micros).unwrap_or_default();
-    let fraction = |micros: i64| (micros - start.0) as f64 / (end.0 - start.0) as f64;
-    let years = [start, end].map(|time| f64::from(date(time.0).year()));
-    if years[1] - years[0] >= 3.0 {
-        let new_year = |year: f64| {
-            let midnight = NaiveDate::from_yo_opt(year as i32, 1)?.and_hms_opt(0, 0, 0)?;
-            Some((fraction(midnight.and_utc().timestamp_micros()), year.to_string()))
-        };
-        let ticks = multiples(nice_step((years[1] - years[0]) / 10.0).max(1.0), years);
-        return ticks.filter_map(new_year).filter(|tick| tick.0 >= 0.0).collect();
-    }
-    let days = [start, end].map(|time| time.0 as f64 / DAY as f64);
-    let step = nice_step((days[1] - days[0]) / 5.0);
-    let format = if step < 1.0 { "%Y-%m-%d %H:%M:%S" } else { "%Y-%m-%d" };
-    let ticks = multiples(step, days).map(|day| (day * DAY as f64).round() as i64);
-    ticks.map(|micros| (fraction(micros), date(micros).format(format).to_string())).collect()
-}
-
 pub(crate) fn draw_x_ticks(svg: &mut Svg, frame: Rect, ticks: impl IntoIterator<Item = Tick>) {
     for (fraction, label) in ticks {
         let x = frame.x + fraction * frame.width;
@@ -108,42 +87,55 @@ pub(crate) fn draw_x_ticks(svg: &mut Svg, frame: Rect, ticks: impl IntoIterator<
     }
 }
 
+/// Draws the ticks of a vertical axis, each with a pale line across the frame.
+pub(crate) fn draw_y_ticks(svg: &mut Svg, frame: Rect, ticks: impl IntoIterator<Item = Tick>) {
+    for (fraction, label) in ticks {
+        let y = frame.bottom() - fraction * frame.height;
+        svg.stroke(&format!("M{} {y:.1}h{}", frame.x, frame.width), "#e8e8e8", 0.8);
+        svg.text([frame.x - 6.0, y], "end", label);
+    }
+}
+
 pub(crate) struct Plot {
-    pub svg: Svg,
+    svg: Svg,
+    /// The area within the axes.
+    frame: Rect,
     scales: [Scale; 2],
     legend_entries: usize,
 }
 
 impl Plot {
-    /// The width and height of the whole picture, and the area within the axes.
-    pub const SIZE: [f64; 2] = [466.0, 328.0];
-    const FRAME: Rect = Rect { x: 76.0, y: 12.0, width: 370.0, height: 270.0 };
-
-    pub fn new((x_scale, x_title): (Scale, &str), (y_scale, y_title): (Scale, &str)) -> Self {
-        let (frame, scales) = (Self::FRAME, [x_scale.padded(), y_scale.padded()]);
-        let mut svg = Svg::default();
+    pub fn new(
+        view: View,
+        (x_scale, x_title): (Scale, &str),
+        (y_scale, y_title): (Scale, &str),
+    ) -> Self {
+        let frame = view.pick(
+            Rect { x: 76.0, y: 12.0, width: 370.0, height: 270.0 },
+            Rect { x: 66.0, y: 8.0, width: COLUMN_WIDTH - 82.0, height: 200.0 },
+        );
+        let (mut svg, scales) = (Svg::default(), [x_scale.padded(), y_scale.padded()]);
         draw_x_ticks(&mut svg, frame, scales[0].ticks());
-        for (fraction, label) in scales[1].ticks() {
-            let y = frame.bottom() - fraction * frame.height;
-            svg.stroke(&format!("M{} {y:.1}h{}", frame.x, frame.width), "#e8e8e8", 0.8);
-            svg.text([frame.x - 6.0, y], "end", label);
-        }
-        svg.text([frame.centre()[0], frame.bottom() + 34.0], "middle", x_title);
+        draw_y_ticks(&mut svg, frame, scales[1].ticks());
+        svg.text([frame.centre()[0], frame.bottom() + 32.0], "middle", x_title);
         svg.vertical_text([10.0, frame.centre()[1]], "middle", y_title);
         svg.outline(frame);
-        Self { svg, scales, legend_entries: 0 }
+        Self { svg, frame, scales, legend_entries: 0 }
+    }
+
+    pub fn finish(self) -> Picture {
+        Picture { size: [self.frame.right() + 16.0, self.frame.bottom() + 44.0], svg: self.svg }
     }
 
     fn pixel(&self, (x, y): (f64, f64)) -> [f64; 2] {
-        let (x, y, frame) = (self.scales[0].fraction(x), self.scales[1].fraction(y), Self::FRAME);
+        let (x, y, frame) = (self.scales[0].fraction(x), self.scales[1].fraction(y), self.frame);
         [frame.x + x * frame.width, frame.bottom() - y * frame.height]
     }
 
     /// Adds a name to the legend in the top right corner, and returns the position for its symbol.
     fn add_to_legend(&mut self, name: &str) -> [f64; 2] {
         self.legend_entries += 1;
-        let [x, y] =
-            [Self::FRAME.right() - 18.0, Self::FRAME.y + 16.0 * self.legend_entries as f64];
+        let [x, y] = [self.frame.right() - 18.0, self.frame.y + 15.0 * self.legend_entries as f64];
         self.svg.text([x - 14.0, y], "end", name);
         [x, y]
     }

@@ -13,7 +13,7 @@ use super::axes::Scale;
 use super::{Rect, Svg};
 
 /// The width that the colour bar and its labels take to the right of the matrix.
-pub(crate) const COLOUR_BAR_WIDTH: f64 = 100.0;
+pub(crate) const COLOUR_BAR_WIDTH: f64 = 84.0;
 const LEVELS: usize = 16;
 /// The red, green and blue values between which the levels are interpolated.
 const STOPS: [[f64; 3]; 4] =
@@ -60,12 +60,12 @@ pub(crate) fn draw(frame: Rect, values: &Array2<f64>, scale: Scale, unit: &str) 
     let mut svg = Svg::default();
     paint(&mut svg, frame, values, scale);
     let height = frame.height.min(200.0);
-    let bar = Rect { x: frame.right() + 14.0, y: frame.y, width: 12.0, height };
+    let bar = Rect { x: frame.right() + 8.0, y: frame.y, width: 10.0, height };
     let levels = Array2::from_shape_fn((LEVELS, 1), |(row, _)| (LEVELS - row) as f64 - 0.5);
     paint(&mut svg, bar, &levels, Scale::linear([0.0, LEVELS as f64], 1.0));
     for (fraction, label) in scale.ticks() {
         svg.text([bar.right() + 4.0, bar.bottom() - fraction * bar.height], "start", label);
     }
-    svg.vertical_text([bar.right() + 60.0, bar.centre()[1]], "middle", unit);
+    svg.vertical_text([bar.right() + 56.0, bar.centre()[1]], "middle", unit);
     svg
 }

@@ -1,6 +1,8 @@
 //! The styles that tell clusters apart. Few colours can be distinguished, so a style is a colour
 //! together with a mark, such as a dot or a diagonal line, that is drawn in each cell.
 
+use maud::html;
+
 use super::{Rect, Svg};
 
 /// The fill colours from light to dark, each with the colour of a mark on it. They and the grey
@@ -14,6 +16,7 @@ const COLOURS: [(&str, &str); 7] = [
     ("#882255", "#fff"),
     ("#332288", "#fff"),
 ];
+pub(crate) const COLOUR_COUNT: usize = COLOURS.len();
 pub(crate) const BLUE: &str = COLOURS[3].0;
 pub(crate) const ORANGE: &str = COLOURS[1].0;
 
@@ -37,17 +40,31 @@ pub(crate) struct ClusterStyle {
 impl ClusterStyle {
     pub const IRRELEVANT: Self = Self { colour: "#dcdcdc", mark_colour: "#000", mark: &[] };
 
+    /// The style that all groups share once the colours are used up. A map draws its cells hollow.
+    pub const SMALL_GROUP: Self = Self { colour: "#555555", mark_colour: "#000", mark: &[] };
+
     /// The style for a rank. The first seven styles have no mark, and they repeat after 56.
     pub fn nth(rank: usize) -> Self {
         let (colour, mark_colour) = COLOURS[rank % COLOURS.len()];
         Self { colour, mark_colour, mark: MARKS[rank / COLOURS.len() % MARKS.len()] }
     }
 
-    pub fn has_mark(self) -> bool {
-        !self.mark.is_empty()
+    /// Returns the fill of a cell on the map, and its outline if it has one.
+    pub fn fill_and_outline(self) -> (&'static str, Option<&'static str>) {
+        if self == Self::SMALL_GROUP { ("#fff", Some(self.colour)) } else { (self.colour, None) }
     }
 
-    /// Draws the mark in each cell. The first cell sets the line width for all of them.
+    /// Draws one cell as the map does, for a legend.
+    pub fn draw_swatch(self, svg: &mut Svg, cell: Rect) {
+        let ([x, y, width, height], (fill, outline)) = (cell.attributes(), self.fill_and_outline());
+        svg.add(html! {
+            rect class="swatch" x=(x) y=(y) width=(width) height=(height)
+                fill=(fill) stroke=[outline] {}
+        });
+        self.draw_marks(svg, &[cell]);
+    }
+
+    /// Draws the mark in each cell. The tallest cell sets the line width for all of them.
     pub fn draw_marks(self, svg: &mut Svg, cells: &[Rect]) {
         let mut path = String::new();
         for &Rect { x, y, width, height } in cells {
@@ -57,7 +74,11 @@ impl ClusterStyle {
             }
         }
         if !path.is_empty() {
-            svg.stroke(&path, self.mark_colour, 0.15 * cells[0].height);
+            svg.stroke(
+                &path,
+                self.mark_colour,
+                0.13 * cells.iter().map(|cell| cell.height).fold(0.0, f64::max),
+            );
         }
     }
 }

@@ -9,9 +9,11 @@ use serde_json::Value;
 use super::Figure;
 use crate::report::contents::{Contents, NetworkEdges};
 use crate::report::draw::CIRCLE;
+use crate::report::draw::Picture;
 use crate::report::draw::axes::{LineStyle, Plot, Scale, TRIANGLE};
 use crate::report::draw::palette::{BLUE, ORANGE};
-use crate::report::markup::format_number;
+use crate::report::draw::view::View;
+use crate::report::markup::{format_number, pluralise};
 
 /// Turns ascending `(value, count)` pairs into the counts at or above each value, largest first.
 fn cumulative(counts: &[(f64, f64)]) -> Vec<(f64, f64)> {
@@ -29,16 +31,19 @@ fn recorded_histogram(magnitudes: &Value) -> Option<Vec<(f64, f64)>> {
     counts.map(|(count, bin)| Some((first + f64::from(bin) * width, count.as_f64()?))).collect()
 }
 
-pub(crate) fn magnitudes(contents: &Contents) -> Option<Figure> {
-    let results = contents.provenance.last("complete").map_or(&Value::Null, |stage| &stage.results);
-    let recorded = recorded_histogram(&results["magnitudes"]);
-    let counts = recorded.as_ref().unwrap_or(&contents.magnitudes);
-    let totals = cumulative(counts);
-    let (&(largest, _), &(_, events)) = (totals.first()?, totals.last()?);
-    let mc = results["mc"].as_f64();
+/// `totals` are the cumulative `counts`, and `results` are those of the stage `complete`.
+fn draw_magnitudes(
+    view: View,
+    counts: &[(f64, f64)],
+    totals: &[(f64, f64)],
+    results: &Value,
+) -> Picture {
+    let largest = totals.first().map_or(0.0, |total| total.0);
+    let (events, mc) = (totals.last().map_or(1.0, |total| total.1), results["mc"].as_f64());
     let x_scale = Scale::linear(totals.iter().map(|total| total.0).chain(mc), 1.0);
-    let mut plot = Plot::new((x_scale, "magnitude"), (Scale::logarithmic([1.0, events]), "events"));
-    plot.points(Some("at or above"), CIRCLE, BLUE, &totals);
+    let mut plot =
+        Plot::new(view, (x_scale, "magnitude"), (Scale::logarithmic([1.0, events]), "events"));
+    plot.points(Some("at or above"), CIRCLE, BLUE, totals);
     plot.points(Some("in the bin"), TRIANGLE, ORANGE, counts);
     if let Some(mc) = mc {
         plot.line(
@@ -55,20 +60,39 @@ pub(crate) fn magnitudes(contents: &Contents) -> Option<Figure> {
             plot.line(&format!("b = {b_value:.2}"), LineStyle::Solid, ends);
         }
     }
-    let which = if recorded.is_some() {
-        "The events of the chosen types and times, before the cut at Mc."
-    } else {
-        "The events that make the network."
-    };
-    let advice = if mc.is_some() {
-        "Above a sound Mc they follow a straight line."
-    } else {
-        "There is no single Mc to show."
-    };
-    Some(Figure::of_plot("magnitudes", "Magnitudes", format!("{which} {advice}"), plot))
+    plot.finish()
 }
 
-pub(crate) fn degrees(edges: &NetworkEdges) -> Figure {
+pub(crate) fn magnitudes(contents: &Contents) -> Option<Figure<'_>> {
+    let results = contents.provenance.last("complete").map_or(&Value::Null, |stage| &stage.results);
+    let recorded = recorded_histogram(&results["magnitudes"]);
+    let which = match (&recorded, results["mc"].is_number()) {
+        (Some(_), true) => "before the cut at Mc",
+        (Some(_), false) => "among those of the chosen types and times",
+        (None, _) => "among those that make the network",
+    };
+    let counts = recorded.unwrap_or_else(|| contents.events.magnitudes.clone());
+    let totals = cumulative(&counts);
+    let mut caption = format!(
+        "The {} with a magnitude, {which}. Triangles count those in each bin of magnitude, and \
+         dots those at or above it. Where a catalogue misses no events, the dots follow a straight \
+         line (the Gutenberg-Richter law), whose slope is the b-value. ",
+        pluralise(totals.last()?.1 as usize, "event")
+    );
+    caption += if results["mc"].is_number() {
+        "Mc, the dashed line, is the magnitude of completeness, below which events were left out. \
+         It should lie to the right of the triangles' peak. If not, a change in the stations can \
+         look like a change in the earthquakes."
+    } else {
+        "No single magnitude of completeness (Mc) was applied. If the events left of the \
+         triangles' peak were kept, a change in the stations can look like a change in the \
+         earthquakes."
+    };
+    let draw = move |view| draw_magnitudes(view, &counts, &totals, results);
+    Some(Figure::new("magnitudes", "Magnitudes and completeness", caption, draw))
+}
+
+pub(crate) fn degrees(edges: &NetworkEdges) -> Figure<'static> {
     let mut degrees = [(); 2].map(|()| vec![0_u32; edges.vertices.len()]);
     for edge in &edges.list {
         degrees[0][edge.source as usize] += 1;
@@ -81,9 +105,15 @@ pub(crate) fn degrees(edges: &NetworkEdges) -> Figure {
     });
     let x_scale = Scale::logarithmic(out_degrees.iter().chain(&in_degrees).map(|total| total.0));
     let y_scale = Scale::logarithmic([1.0, edges.vertices.len() as f64]);
-    let mut plot = Plot::new((x_scale, "degree"), (y_scale, "vertices with at least that degree"));
-    plot.points(Some("out"), CIRCLE, BLUE, &out_degrees);
-    plot.points(Some("in"), TRIANGLE, ORANGE, &in_degrees);
-    let caption = "How many other vertices each has an edge to, and from. A power law would be a straight line.";
-    Figure::of_plot("degrees", "Degrees", caption.to_owned(), plot)
+    let draw = move |view| {
+        let mut plot =
+            Plot::new(view, (x_scale, "degree"), (y_scale, "vertices with at least that degree"));
+        plot.points(Some("out"), CIRCLE, BLUE, &out_degrees);
+        plot.points(Some("in"), TRIANGLE, ORANGE, &in_degrees);
+        plot.finish()
+    };
+    let caption = "A vertex is a point of the network, such as a cell. Its degree is the number of \
+                   others that it has an edge to (out) or from (in). A power law would be a \
+                   straight line.";
+    Figure::new("degrees", "Degrees", caption, draw)
 }

@@ -8,20 +8,19 @@ use ndarray::{Array2, Axis};
 
 use super::Figure;
 use crate::error::Result;
-use crate::io::time::DAY;
-use crate::report::contents::ReportedFit;
-use crate::report::draw::axes::{Scale, date_ticks, draw_x_ticks};
+use crate::report::contents::{ReportedFit, WeightedEdge};
+use crate::report::draw::axes::{Scale, draw_x_ticks};
+use crate::report::draw::dates::date_ticks;
 use crate::report::draw::heatmap::{self, COLOUR_BAR_WIDTH};
-use crate::report::draw::{Rect, Svg};
+use crate::report::draw::view::{COLUMN_WIDTH, View};
+use crate::report::draw::{Picture, Rect, Svg};
 use crate::sbm::graph::block_statistics::MIN_PAIRS;
 use crate::sbm::model::definition::BlockParameter;
 use crate::sbm::model::prediction::FittedParameters;
 
-/// Where a square matrix lies in its figure, and the size of that figure.
-const SQUARE: Rect = Rect { x: 90.0, y: 90.0, width: 600.0, height: 600.0 };
-const SQUARE_SIZE: [f64; 2] =
-    [SQUARE.x + SQUARE.width + COLOUR_BAR_WIDTH, SQUARE.y + SQUARE.height + 8.0];
-/// The adjacency matrix is summed into at most this many rows and columns.
+/// The room for the clusters' numbers and the axis title, to the left of a matrix and above it.
+const MARGIN: f64 = 50.0;
+/// The adjacency matrix is summed into at most this many rows and columns, or half in a column.
 const MAX_BINS: usize = 300;
 const MAX_CLUSTERS: usize = 200;
 /// The width of the strip of cluster colours beside a matrix.
@@ -49,9 +48,13 @@ fn label_clusters(svg: &mut Svg, frame: Rect, fit: &ReportedFit, bands: &[Band],
         let middle = start + length / 2.0;
         if rows > 0 && middle - last_label >= MIN_LABEL_SPACING {
             last_label = middle;
-            labels.text([beside.x - 3.0, y + middle], "end", fit.label(cluster));
+            labels.text([beside.x - 3.0, y + middle], "end", fit.stored.numbers[cluster]);
             if is_square {
-                labels.vertical_text([x + middle, above.y - 3.0], "start", fit.label(cluster));
+                labels.vertical_text(
+                    [x + middle, above.y - 3.0],
+                    "start",
+                    fit.stored.numbers[cluster],
+                );
             }
         }
         if rows > 1 && length >= MIN_LABEL_SPACING {
@@ -62,9 +65,9 @@ fn label_clusters(svg: &mut Svg, frame: Rect, fit: &ReportedFit, bands: &[Band],
     }
     svg.add(html! { g font-size="10" { (labels) } });
     let y_title = if is_square { "from cluster" } else { "cluster" };
-    svg.vertical_text([14.0, frame.centre()[1]], "middle", y_title);
+    svg.vertical_text([8.0, frame.centre()[1]], "middle", y_title);
     if is_square {
-        svg.text([frame.centre()[0], 14.0], "middle", "to cluster");
+        svg.text([frame.centre()[0], 8.0], "middle", "to cluster");
     }
 }
 
@@ -77,16 +80,30 @@ fn cluster_rows(fit: &ReportedFit) -> (Vec<usize>, Vec<Band>, String) {
     (shown, bands, remark.unwrap_or_default())
 }
 
-pub(crate) fn adjacency(fit: &ReportedFit) -> Option<Figure> {
-    let (edges, clusters) = (fit.edges.as_ref()?, &fit.stored.clusters);
+fn draw_square(
+    view: View,
+    fit: &ReportedFit,
+    bands: &[Band],
+    values: &Array2<f64>,
+    (scale, unit): (Scale, &str),
+) -> Picture {
+    let side = view.pick(600.0, COLUMN_WIDTH - MARGIN - COLOUR_BAR_WIDTH);
+    let frame = Rect { x: MARGIN, y: MARGIN, width: side, height: side };
+    let mut svg = heatmap::draw(frame, values, scale, unit);
+    label_clusters(&mut svg, frame, fit, bands, true);
+    Picture { size: [frame.right() + COLOUR_BAR_WIDTH, frame.bottom() + 8.0], svg }
+}
+
+fn draw_adjacency(view: View, fit: &ReportedFit, edges: &[WeightedEdge]) -> Picture {
+    let (clusters, mut positions) = (&fit.stored.clusters, vec![0; fit.order.len()]);
+    fit.order.iter().enumerate().for_each(|(position, &cluster)| positions[cluster] = position);
     let mut vertices = Vec::from_iter(0..clusters.len());
-    vertices
-        .sort_by_key(|&v| (fit.is_irrelevant(clusters[v]), clusters[v], Reverse(fit.degrees[v])));
-    let (bins, mut bin_of) = (vertices.len().min(MAX_BINS), vec![0; vertices.len()]);
+    vertices.sort_by_key(|&vertex| (positions[clusters[vertex]], Reverse(fit.degrees[vertex])));
+    let bins = vertices.len().min(view.pick(MAX_BINS, MAX_BINS / 2));
+    let (mut bin_of, mut weights) = (vec![0; vertices.len()], Array2::zeros([bins; 2]));
     for (rank, &vertex) in vertices.iter().enumerate() {
         bin_of[vertex] = rank * bins / vertices.len();
     }
-    let mut weights = Array2::zeros([bins; 2]);
     for edge in edges {
         let [row, column] = edge.ends().map(|vertex| bin_of[vertex]);
         weights[[row, column]] += edge.weight;
@@ -96,19 +113,30 @@ pub(crate) fn adjacency(fit: &ReportedFit) -> Option<Figure> {
     }
     let members = vertices.chunk_by(|&a, &b| clusters[a] == clusters[b]);
     let bands: Vec<Band> = members.map(|members| (clusters[members[0]], members.len())).collect();
-    let scale = Scale::logarithmic(weights.iter().copied());
-    let mut svg = heatmap::draw(SQUARE, &weights, scale, "weight");
-    label_clusters(&mut svg, SQUARE, fit, &bands, true);
-    let noun = fit.vertex_noun();
-    let mut caption = format!("A row and a column for each {noun}, by cluster and then by degree.");
-    if bins < vertices.len() {
-        let per_bin = vertices.len().div_ceil(bins);
-        caption += &format!(" Each dot sums up to {per_bin} rows and columns.");
-    }
-    Some(Figure { name: "adjacency", title: "Adjacency matrix", caption, size: SQUARE_SIZE, svg })
+    draw_square(
+        view,
+        fit,
+        &bands,
+        &weights,
+        (Scale::logarithmic(weights.iter().copied()), "weight"),
+    )
 }
 
-pub(crate) fn rates(fit: &ReportedFit) -> Result<Figure> {
+pub(crate) fn adjacency(fit: &ReportedFit) -> Option<Figure<'_>> {
+    let (edges, noun) = (fit.edges.as_ref()?, fit.vertex_noun());
+    let mut caption = format!(
+        "The network itself, with a row and a column for each {noun}, sorted by cluster and then \
+         by number of edges. The colour is the weight of the edge from the row to the column. A \
+         dark square on the diagonal is a cluster whose edges stay inside it."
+    );
+    if fit.degrees.len() > MAX_BINS / 2 {
+        caption += " A dot may add up several rows and columns.";
+    }
+    let draw = move |view| draw_adjacency(view, fit, edges);
+    Some(Figure::new(format!("{}-adjacency", fit.name), "Adjacency matrix", caption, draw))
+}
+
+pub(crate) fn rates(fit: &ReportedFit) -> Result<Figure<'_>> {
     let (shown, bands, remark) = cluster_rows(fit);
     let mut means = fit.stored.block_column("mean")?;
     let parameter = fit.stored.model.description().block_parameter;
@@ -126,45 +154,50 @@ pub(crate) fn rates(fit: &ReportedFit) -> Result<Figure> {
     let (unit, caption) = match parameter {
         BlockParameter::LogOdds => (
             "log-odds",
-            "What each two classes add to the log-odds of an edge. The outliers' row and column apply to all.",
+            "What each two classes add to the log-odds of an edge. The outliers' row and \
+             column apply to all.",
         ),
         BlockParameter::Rate => (
             "weight per pair",
-            "The mean weight from a member of one cluster to a member of another. White has no pair.",
+            "The mean weight from a member of one cluster to a member of another. White has no \
+             pair.",
         ),
         BlockParameter::Factor => (
             "factor",
-            "The weight from one cluster to another, over what their activity alone would give. White has no pair.",
+            "The weight from one cluster to another, over what their activity alone would \
+             give. White has no pair.",
         ),
         BlockParameter::Probability => (
             "probability",
-            "The probability of an edge between two clusters, before any degree correction. White has no pair.",
+            "The probability of an edge between two clusters, before any degree correction. White \
+             has no pair.",
         ),
     };
-    let mut svg = heatmap::draw(SQUARE, &means, scale, unit);
-    label_clusters(&mut svg, SQUARE, fit, &bands, true);
-    let caption = format!("{caption}{remark}");
-    Ok(Figure { name: "rates", title: "Block rates", caption, size: SQUARE_SIZE, svg })
+    let caption = format!(
+        "The fitted model, with a square for each block, or pair of clusters. {caption}{remark}"
+    );
+    let draw = move |view| draw_square(view, fit, &bands, &means, (scale, unit));
+    Ok(Figure::new(format!("{}-rates", fit.name), "Block rates", caption, draw))
 }
 
-pub(crate) fn activity(fit: &ReportedFit) -> Option<Figure> {
+pub(crate) fn activity(fit: &ReportedFit) -> Option<Figure<'_>> {
     let activity = fit.activity.as_ref()?;
     let (shown, bands, remark) = cluster_rows(fit);
     let counts = activity.counts.select(Axis(0), &shown);
-    let height = (12.0 * shown.len() as f64).clamp(140.0, 720.0);
-    let frame = Rect { x: SQUARE.x, y: 10.0, width: 800.0, height };
-    let mut svg =
-        heatmap::draw(frame, &counts, Scale::logarithmic(counts.iter().copied()), "events");
-    label_clusters(&mut svg, frame, fit, &bands, false);
-    draw_x_ticks(&mut svg, frame, date_ticks(activity.span));
-    let [start, end] = activity.span;
-    let period = match (end.0 - start.0) as f64 / DAY as f64 / counts.ncols() as f64 {
-        days @ ..1.0 => format!("{:.1} minutes", days * 1440.0),
-        days => format!("{days:.1} days"),
+    let draw = move |view: View| {
+        let height = (12.0 * shown.len() as f64).clamp(140.0, view.pick(720.0, 400.0));
+        let width = view.pick(960.0, COLUMN_WIDTH) - MARGIN - COLOUR_BAR_WIDTH;
+        let frame = Rect { x: MARGIN, y: 10.0, width, height };
+        let scale = Scale::logarithmic(counts.iter().copied());
+        let mut svg = heatmap::draw(frame, &counts, scale, "events");
+        label_clusters(&mut svg, frame, fit, &bands, false);
+        draw_x_ticks(&mut svg, frame, date_ticks(activity.span, width / view.text_width("0")));
+        Picture { size: [frame.right() + COLOUR_BAR_WIDTH, frame.bottom() + 28.0], svg }
     };
     let caption = format!(
-        "Each cluster's events in periods of {period}. An aftershock sequence starts dark and fades.{remark}"
+        "Each cluster's events in periods of {}, all on one scale. An aftershock sequence starts \
+         dark and fades.{remark}",
+        activity.period()
     );
-    let size = [frame.right() + COLOUR_BAR_WIDTH, frame.bottom() + 28.0];
-    Some(Figure { name: "activity", title: "Activity over time", caption, size, svg })
+    Some(Figure::new(format!("{}-activity", fit.name), "Activity by cluster", caption, draw))
 }

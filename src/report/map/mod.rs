@@ -1,141 +1,200 @@
-//! The map of a fit's grid cells, coloured by cluster.
+//! The map of a fit's cells, coloured by group, or by cluster under a model without groups.
 //!
-//! [`projection`] turns degrees into pixels. This file draws the cells, [`basemap`] the geography
-//! around them, and [`legend`] the clusters' numbers. [`selection`] adds the page's controls.
+//! [`projection`] turns degrees into pixels. [`cells`] draws the cells, and [`basemap`] the
+//! geography around them, from [`natural_earth`]. This file adds the largest earthquakes, which
+//! [`labels`] names, the [`legend`] and the [`caption`]. [`arrows`] show a chosen group's edges.
 
+mod arrows;
 mod basemap;
+mod caption;
+mod cells;
+mod labels;
 mod legend;
+mod natural_earth;
 mod projection;
-mod selection;
 
-use std::cmp::Reverse;
-use std::collections::HashMap;
-
-use maud::{Markup, html};
-
-use super::contents::ReportedFit;
-use super::draw::{Rect, Svg};
+use super::contents::{Earthquake, Group, ReportedFit, WeightedEdge};
+use super::draw::palette::COLOUR_COUNT;
+use super::draw::view::{COLUMN_WIDTH, View};
+use super::draw::{CIRCLE, Picture, Rect, STAR, Svg};
 use super::figures::Figure;
-use super::markup::pluralise;
 use super::overlay::Overlay;
+use super::phrases;
 use crate::error::Result;
 use crate::experiments::catalogue::is_simulated;
 use crate::progress;
-use legend::LabelAnchor;
+use crate::seismic::grid::Grid;
+use cells::Cells;
+use labels::Label;
+use legend::Legend;
 use projection::Projection;
 
-/// The figure of a narrow region is widened to this many pixels, for the text below the map.
+/// The wide figure of a narrow region is widened to this many pixels, for the legend.
 const MIN_WIDTH: f64 = 720.0;
+/// At most this many groups get a label on a wide map.
+const MAX_LABELS: usize = 30;
 
-pub(super) struct ClusterMap {
-    /// The plain map, for its own file.
-    pub figure: Figure,
-    /// The map with its controls, for the page.
-    pub interactive: Markup,
+struct Map<'a> {
+    fit: &'a ReportedFit,
+    grid: Grid,
+    /// The west, east, south and north borders of each cell.
+    borders: Vec<[f64; 4]>,
+    cells: Cells<'a>,
+    heaviest_edges: Vec<Vec<&'a WeightedEdge>>,
+    /// The largest earthquakes of the whole catalogue.
+    largest: &'a [Earthquake],
+    overlay: &'a Overlay,
 }
 
-/// Draws the map, or returns `None` if the vertices are not the cells of a known grid.
-pub(super) fn draw(fit: &ReportedFit, overlay: &Overlay) -> Result<Option<ClusterMap>> {
+/// Returns the map, or `None` if the vertices are not the cells of a known grid.
+pub(super) fn figure<'a>(
+    fit: &'a ReportedFit,
+    largest: &'a [Earthquake],
+    overlay: &'a Overlay,
+) -> Result<Option<Figure<'a>>> {
     let Some(grid) = fit.stored.grid() else { return Ok(None) };
     let locate = |cell| Some((grid.surface_cell_above(cell)?, grid.bounds(cell)));
     let located = fit.stored.vertices.iter().map(|id| locate(id.integer()?));
     let Some((surface_cells, borders)) = located.collect::<Option<(Vec<_>, Vec<_>)>>() else {
         return Ok(None);
     };
-    let projection = Projection::new(grid.region(), &borders);
-    let cells: Vec<Rect> = borders.iter().map(|cell| projection.cell(cell)).collect();
-    let frame = projection.frame;
-    let (width, footer) = ((frame.right() + 24.0).max(MIN_WIDTH), frame.bottom() + 38.0);
-
-    let mut svg = Svg::default();
-    basemap::draw_graticule(&mut svg, &projection);
-    let anchors = draw_cells(&mut svg, fit, &cells, &surface_cells)?;
-    let shapes_drawn = basemap::draw_lines(&mut svg, &projection, overlay);
-    if shapes_drawn == 0 && !overlay.shapes.is_empty() {
+    let projection = Projection::new(View::default(), grid.region(), &borders);
+    if !overlay.shapes.is_empty() && basemap::overlay_paths(&projection, overlay).next().is_none() {
         progress::warn(format_args!(
             "report: nothing of the overlay lies on the map of {}; GeoJSON gives longitude first",
             fit.name
         ));
     }
-    let marked = cells.iter().zip(&fit.stored.clusters).filter(|(_, k)| fit.styles[**k].has_mark());
-    legend::draw_labels(&mut svg, frame, &anchors, &Vec::from_iter(marked.map(|(&cell, _)| cell)));
-    basemap::draw_scale_bar(&mut svg, &projection, footer);
-    let warning = if is_simulated(fit.stored.provenance()) { "Simulated events. " } else { "" };
-    svg.text([width - 20.0, footer], "end", format!("{warning}Coastline: Natural Earth"));
-    let height = legend::draw(&mut svg, fit, [frame.x, frame.bottom() + 66.0], width);
-
-    let layers =
-        if grid.has_layers() { " Of cells above one another, the busiest shows." } else { "" };
-    let caption = format!(
-        "The grid has {grid}. A cluster has a colour and a mark, and its number points to its busiest cell.{layers}"
+    let (cells, heaviest_edges) = (Cells::new(fit, &surface_cells)?, arrows::heaviest_edges(fit));
+    let largest = if fit.activity.is_some() { largest } else { &[] };
+    let map = Map { fit, grid, borders, cells, heaviest_edges, largest, overlay };
+    let (title, caption) = (
+        format!("Where the {}s lie", fit.grouping.noun()),
+        caption::caption(fit, grid, &projection),
     );
-    let figure = Figure { name: "map", title: "Map", caption, size: [width, height], svg };
-    let interactive = selection::interactive_map(fit, figure.clone(), frame, &cells)?;
-    Ok(Some(ClusterMap { figure, interactive }))
+    Ok(Some(Figure::new(format!("{}-map", fit.name), title, caption, move |view| map.draw(view))))
 }
 
-/// Draws a group of cells for each cluster, and returns the centre of each group's busiest cell.
-/// Of the cells in the depth layers under one surface cell, only the busiest is visible.
-fn draw_cells(
-    svg: &mut Svg,
-    fit: &ReportedFit,
-    cells: &[Rect],
-    surface_cells: &[i64],
-) -> Result<Vec<LabelAnchor>> {
-    let mut vertices = Vec::from_iter(0..cells.len());
-    let activity = fit.activity.as_ref().map_or(&fit.degrees, |activity| &activity.vertex_counts);
-    vertices.sort_by_key(|&vertex| activity[vertex]);
-    let (mut on_top, mut members) = (HashMap::new(), vec![Vec::new(); fit.sizes.len()]);
-    for vertex in vertices {
-        on_top.insert(surface_cells[vertex], vertex);
-        members[fit.stored.clusters[vertex]].push(vertex);
+impl Map<'_> {
+    fn epicentres(&self, projection: &Projection) -> Vec<[f64; 2]> {
+        self.largest.iter().map(|event| projection.place(event.epicentre)).collect()
     }
-    // Small clusters are drawn last, since cells under a pixel wide are enlarged and may overlap.
-    let mut clusters = fit.order.clone();
-    clusters.sort_by_key(|&cluster| (!fit.is_irrelevant(cluster), Reverse(fit.sizes[cluster])));
-    let (tooltips, numbers, mut anchors) = (tooltips(fit)?, &fit.stored.numbers, Vec::new());
-    for cluster in clusters {
-        let (mut rects, mut marks, mut visible) = (Svg::default(), Svg::default(), Vec::new());
-        for &vertex in &members[cluster] {
-            let member_of = fit.memberships[vertex].iter().map(|&k| numbers[k].to_string());
-            let member_of = Vec::from_iter(member_of).join(" ");
-            let is_hidden = on_top[&surface_cells[vertex]] != vertex;
-            visible.extend((!is_hidden).then_some(cells[vertex]));
-            let [x, y, width, height] = cells[vertex].attributes();
-            rects.add(html! {
-                rect x=(x) y=(y) width=(width) height=(height)
-                    data-in=(member_of) display=[is_hidden.then_some("none")]
-                { title { (tooltips[vertex]) } }
-            });
-        }
-        let (number, style) = (numbers[cluster], fit.styles[cluster]);
-        style.draw_marks(&mut marks, &visible);
-        svg.add(html! {
-            g class="cells" data-cluster=(number) fill=(style.colour) { (rects) }
-            g pointer-events="none" { (marks) }
-        });
-        anchors.extend(visible.last().filter(|_| number != 0).map(|cell| (number, cell.centre())));
-    }
-    anchors.sort_by_key(|&(number, _)| number);
-    Ok(anchors)
-}
 
-fn tooltips(fit: &ReportedFit) -> Result<Vec<String>> {
-    let table = &fit.stored.assignments;
-    let (latitudes, longitudes) = (table.numbers("latitude")?, table.numbers("longitude")?);
-    let depths = table.has("top_depth_km").then(|| table.numbers("top_depth_km")).transpose()?;
-    let stabilities = table.optional_numbers("stability")?;
-    let tooltip = |vertex: usize| {
-        let (id, clusters) = (&fit.stored.vertices[vertex], &fit.memberships[vertex]);
-        let mut text = format!("cell {id} at {:.2}, {:.2}", latitudes[vertex], longitudes[vertex]);
-        text.extend(depths.iter().map(|depths| format!(" from {} km down", depths[vertex])));
-        text += if fit.is_irrelevant(clusters[0]) { ": " } else { ": cluster " };
-        text += &Vec::from_iter(clusters.iter().map(|&cluster| fit.label(cluster))).join(" and ");
-        if let Some(activity) = &fit.activity {
-            text += &format!(", {}", pluralise(activity.vertex_counts[vertex], "event"));
+    fn draw_earthquake(
+        &self,
+        svg: &mut Svg,
+        projection: &Projection,
+        event: &Earthquake,
+        shape: &str,
+    ) {
+        let title = format!("{} at {}", event.name(), self.fit.place(event.epicentre));
+        svg.marker(projection.place(event.epicentre), shape, Some(&title));
+    }
+
+    /// Labels a group with its number, and with its name too if `is_named`.
+    fn label(&self, projection: &Projection, index: usize, is_named: bool) -> Option<Label> {
+        let group = &self.fit.grouping.groups[index];
+        let point = match &group.largest {
+            Some(event) => projection.place(event.epicentre),
+            None => projection.cell(&self.borders[*self.cells.members[index].last()?]).centre(),
+        };
+        let text = if is_named { group.label() } else { group.number.to_string() };
+        Some(Label { number: group.number, text, colour: group.style.colour, point })
+    }
+
+    /// The groups whose largest earthquake has a star while none is chosen.
+    fn starred(&self, view: View) -> impl Iterator<Item = &Group> {
+        self.fit.grouping.largest_first().take(view.pick(COLOUR_COUNT, 3))
+    }
+
+    /// Draws what shows while no group is chosen: the labels, and the stars of the largest groups.
+    fn draw_overview(&self, svg: &mut Svg, view: View, projection: &Projection, busy: &[Rect]) {
+        let (grouping, named) = (&self.fit.grouping, self.starred(view).count());
+        let ranked = grouping.ranked.iter().take(view.pick(MAX_LABELS, COLOUR_COUNT)).enumerate();
+        let all = ranked.filter_map(|(rank, &index)| self.label(projection, index, rank < named));
+        labels::draw(
+            svg,
+            view,
+            projection.frame,
+            &Vec::from_iter(all),
+            &self.epicentres(projection),
+            busy,
+        );
+        for group in self.starred(view) {
+            let mut star = Svg::default();
+            group
+                .largest
+                .iter()
+                .for_each(|it| self.draw_earthquake(&mut star, projection, it, STAR));
+            svg.add(view.part_of(Some(group.number), &star));
         }
-        text.extend(stabilities[vertex].map(|stability| format!(", stability {stability:.2}")));
-        text
-    };
-    Ok((0..fit.memberships.len()).map(tooltip).collect())
+    }
+
+    /// Draws what shows while one group is chosen: its arrows, label and largest earthquake.
+    fn draw_chosen(
+        &self,
+        svg: &mut Svg,
+        view: View,
+        projection: &Projection,
+        outlines: &[Rect],
+        index: usize,
+    ) {
+        let group = &self.fit.grouping.groups[index];
+        if !view.is_column {
+            arrows::draw(svg, &self.heaviest_edges[index], outlines);
+        }
+        if !group.is_background() {
+            let own = Vec::from_iter(self.cells.members[index].iter().map(|&it| outlines[it]));
+            let label = self.label(projection, index, true);
+            labels::draw(
+                svg,
+                view,
+                projection.frame,
+                label.as_slice(),
+                &self.epicentres(projection),
+                &own,
+            );
+            group.largest.iter().for_each(|it| self.draw_earthquake(svg, projection, it, STAR));
+        }
+    }
+
+    fn draw(&self, view: View) -> Picture {
+        let (fit, grouping) = (self.fit, &self.fit.grouping);
+        let projection = &Projection::new(view, self.grid.region(), &self.borders);
+        let outlines: Vec<Rect> = self.borders.iter().map(|cell| projection.cell(cell)).collect();
+        let (frame, mut svg) = (projection.frame, Svg::default());
+        let width = view.pick((frame.right() + 14.0).max(MIN_WIDTH), COLUMN_WIDTH);
+
+        basemap::draw_graticule(&mut svg, view, projection);
+        self.cells.draw(&mut svg, view, &outlines);
+        let lines = basemap::draw_lines(&mut svg, view, projection, self.overlay);
+        self.largest.iter().for_each(|it| self.draw_earthquake(&mut svg, projection, it, CIRCLE));
+        let grouped = grouping.ranked.iter().flat_map(|&index| &self.cells.members[index]);
+        let visible = grouped.filter(|&&vertex| self.cells.is_visible[vertex]);
+        let busy = Vec::from_iter(visible.map(|&vertex| outlines[vertex]));
+        svg.add(view.only_for(None, |svg| self.draw_overview(svg, view, projection, &busy)));
+        for (index, group) in grouping.groups.iter().enumerate() {
+            let draw = |svg: &mut Svg| self.draw_chosen(svg, view, projection, &outlines, index);
+            svg.add(view.only_for(Some(group.number), draw));
+        }
+
+        let (footer, right) =
+            (frame.bottom() + view.pick(36.0, 30.0), width - view.pick(14.0, 6.0));
+        basemap::draw_scale_bar(&mut svg, view, projection, footer);
+        let warning = if is_simulated(fit.stored.provenance()) { "Simulated. " } else { "" };
+        let credit = if lines.iter().any(|it| it.name != "overlay") { "Natural Earth" } else { "" };
+        svg.text([right, footer], "end", format!("{warning}{credit}"));
+        let mut legend = Legend::new(view, [frame.x, right], footer + view.pick(24.0, 17.0));
+        legend.groups(grouping, fit.has_groups());
+        legend.doubt();
+        if self.starred(view).any(|group| group.largest.is_some()) {
+            legend.marker(STAR, &format!("largest in its {}", grouping.noun()));
+        }
+        if let Some(least) = self.largest.last() {
+            legend.marker(CIRCLE, &format!("{} or more", phrases::magnitude(least.magnitude)));
+        }
+        lines.into_iter().for_each(|kind| legend.line(kind));
+        let height = legend.finish(&mut svg);
+        Picture { size: [width, height], svg }
+    }
 }

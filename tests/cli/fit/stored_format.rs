@@ -50,7 +50,15 @@ fn a_run_of_the_first_format_is_reported_and_carried_on() {
     let restore = "mkdir -p out/runs; cp -r testdata/format-1/run";
     sandbox.shell(&format!("{restore} out/{run}; ln -s {run} out/current")).succeeds();
     sandbox.run("report out/current").succeeds();
-    let figures = ["dc-activity", "dc-adjacency", "dc-map", "dc-rates", "degrees", "magnitudes"];
+    let figures = [
+        "dc-activity",
+        "dc-adjacency",
+        "dc-map",
+        "dc-rates",
+        "dc-timeline",
+        "degrees",
+        "magnitudes",
+    ];
     assert_eq!(sandbox.list("report-figures"), figures.map(|name| format!("{name}.svg")));
     sandbox.run("predict out/current/dc --cell 0").fails(65, "fit again, with --init");
 

@@ -1,0 +1,20 @@
+//! The warnings that the stages of a run have recorded.
+
+use indexmap::IndexSet;
+
+use crate::report::contents::Contents;
+
+/// Lists the warnings of all stages, and those of the guards of a pipeline, each once.
+pub(crate) fn all(contents: &Contents) -> IndexSet<String> {
+    let of_fits = contents.fits.iter().map(|fit| fit.stored.provenance());
+    let all = [&contents.provenance].into_iter().chain(of_fits);
+    let of_stages =
+        all.flat_map(|provenance| &provenance.stages).flat_map(|stage| stage.warnings());
+    let of_checks = contents.fits.iter().flat_map(|fit| fit.checks.warnings.clone());
+    // An older history has no such column. Its last row is this run's.
+    let of_run =
+        contents.history.as_ref().and_then(|history| history.texts("warnings").ok()?.pop());
+    let of_guards =
+        of_run.iter().flat_map(|text| text.lines()).filter(|it| it.starts_with("run: "));
+    of_stages.chain(of_checks).chain(of_guards.map(str::to_owned)).collect()
+}
