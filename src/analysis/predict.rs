@@ -26,7 +26,7 @@ const DEFAULT_TOP: usize = 10;
 #[derive(Debug, Clone, Default, PartialEq, clap::Args, Serialize)]
 #[non_exhaustive]
 pub struct PredictSettings {
-    /// The cell, or other vertex, that the step starts from
+    /// The cell (or, in another kind of network, the vertex) whose likeliest next cells you want
     #[arg(long, visible_alias = "source", value_name = "VERTEX")]
     pub cell: Option<String>,
 
@@ -34,11 +34,12 @@ pub struct PredictSettings {
     #[arg(long, value_name = "N")]
     pub top: Option<usize>,
 
-    /// Give only the step to this one
+    /// Report only the step to this cell, instead of listing the likeliest next cells
     #[arg(long, value_name = "VERTEX")]
     pub target: Option<String>,
 
-    /// Give the pairs in this table of `source` and `target`, in place of --cell
+    /// Report the pairs of cells in this table, which has the columns `source` and `target`. Use it
+    /// in place of --cell
     #[arg(long, value_name = "TABLE")]
     #[serde(skip_serializing)]
     pub pairs: Option<PathBuf>,

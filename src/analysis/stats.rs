@@ -30,30 +30,33 @@ const STAGE: &str = "stats";
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct StatsSettings {
-    /// Also write the distributions of degree and strength to this table
+    /// Also write to this table the distributions of degree (a vertex's number of edges) and
+    /// strength (their total weight)
     #[arg(long, value_name = "FILE")]
     #[serde(skip_serializing)]
     pub degrees: Option<PathBuf>,
 
-    /// Ignore the direction of edges, adding up both directions
+    /// Ignore the direction of the edges. The weights from A to B and from B to A are added up
     #[arg(long)]
     pub undirected: bool,
 
-    /// The edges are undirected and listed both ways; count each pair once
+    /// Read an undirected network whose edges are listed in both directions, and count each pair
+    /// once
     #[arg(long)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub symmetric: bool,
 
-    /// A table whose column `vertex` adds vertices that have no edge
+    /// Also include the vertices in this table's column `vertex`, even if they have no edge
     #[arg(long, value_name = "FILE")]
     #[serde(skip_serializing)]
     pub vertices: Option<PathBuf>,
 
-    /// Count and leave out the rows that cannot be read, rather than stop
+    /// Skip and count the rows that cannot be read, instead of stopping at the first
     #[arg(long)]
     pub skip_bad_rows: bool,
 
-    /// The seed of the random graphs, and of the samples that a large graph gets; by default 1
+    /// The seed of the random networks that the figures are compared with, and of the samples from
+    /// which a large network's figures are estimated; by default 1
     #[arg(long)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seed: Option<u64>,

@@ -6,11 +6,16 @@ use super::output::OutputArgs;
 use super::overwrite::files_of_fit;
 use crate::{CompareSettings, Result};
 
-/// Score how far fits, or the restarts of one fit, agree
+/// Measure how well the clusters of several fits agree
+///
+/// The main score is the normalised mutual information (NMI), which is 1 for identical clusters and
+/// near 0 for unrelated ones. Given a single fit, the command compares its restarts, which are its
+/// independent searches.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  quakeblock compare fit other-fit -o nmi.parquet")]
 pub(super) struct CompareArgs {
-    /// Folders that `fit` wrote, or tables of `vertex` and `cluster`
+    /// The fits to compare: folders that `fit` wrote, or tables with the columns `vertex` and
+    /// `cluster`
     #[arg(required = true, value_name = "FIT")]
     fits: Vec<PathBuf>,
     #[command(flatten)]

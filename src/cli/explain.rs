@@ -8,20 +8,24 @@ use crate::analysis::explain::{TABLES, check_holds_no_fit, explain_with};
 use crate::io::file::pending::check_side_file;
 use crate::{EdgeFileSettings, Error, ExplainSettings, Result, Table};
 
-/// Find which features of the vertices set their clusters apart
+/// Find which features of the cells, such as depth or b-value, set their clusters apart
+///
+/// The command clusters the vertices of a network by their edges, then tests how well their
+/// features predict those clusters. It works on any network whose vertices have features.
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
     after_help = "Example:\n  quakeblock explain edges.parquet --features cells.parquet --clusters 10 -o explained"
 )]
 pub(super) struct ExplainArgs {
-    /// The edges, in any format that `fit` reads; direction is ignored
+    /// The network's edges, in any format that `fit` reads. Their direction is ignored
     #[arg(default_value = "-")]
     edges: PathBuf,
-    /// A table of `vertex` and its features, such as the one from `network --cells`
+    /// A table with the column `vertex` and a column for each feature, such as the table that
+    /// `network --cells` writes
     #[arg(long, value_name = "TABLE")]
     features: PathBuf,
-    /// The folder for the tables
+    /// The folder in which to write the tables of results
     #[arg(long, short, value_name = "FOLDER")]
     output: PathBuf,
     #[command(flatten)]

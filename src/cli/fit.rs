@@ -10,18 +10,20 @@ use crate::{EdgeFileSettings, Error, ErrorKind, FitSettings, Result, Table};
 
 /// Sort the vertices of a network into clusters, by fitting a stochastic block model
 ///
-/// Vertices share a cluster if their edges go to the same places. The input is the edges of a
-/// network, such as `network` writes. To start from a catalogue of earthquakes, use `run`.
+/// Vertices share a cluster if their edges go to the same places. In an earthquake network the
+/// vertices are the cells of the map. The input is the network's edges, such as `network` writes.
+/// To start from a catalogue of earthquakes, use `run`.
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
     after_help = "Example:\n  quakeblock fit edges.parquet --model sbmiv --restarts 10 --seed 1 -o fit"
 )]
 pub(super) struct FitArgs {
-    /// A table of `source`, `target` and, optionally, `weight`; or an edge list, Matrix Market, Pajek, GML or GraphML
+    /// The network's edges: a table with the columns `source`, `target` and, optionally, `weight`,
+    /// or an edge list, Matrix Market, Pajek, GML or GraphML file
     #[arg(default_value = "-")]
     edges: PathBuf,
-    /// The folder for the tables
+    /// The folder in which to write the tables of results
     #[arg(long, short, value_name = "FOLDER")]
     output: PathBuf,
     #[command(flatten)]

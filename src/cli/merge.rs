@@ -6,17 +6,17 @@ use super::output::print_summary;
 use super::overwrite::{check_fit_folder, files_of_fit};
 use crate::Result;
 
-/// Join the folders of `fit --shard` into the tables of one fit
+/// Combine a fit that was shared among several jobs by `fit --shard`
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   quakeblock fit edges.parquet --restarts 100 --shard 1/2 -o shard-1
   quakeblock fit edges.parquet --restarts 100 --shard 2/2 -o shard-2
   quakeblock merge shard-* -o fit")]
 pub(super) struct MergeArgs {
-    /// The folder of every shard, in any order
+    /// The folders that the jobs wrote, all of them, in any order
     #[arg(required = true, value_name = "SHARD")]
     shards: Vec<PathBuf>,
-    /// The folder for the tables
+    /// The folder in which to write the tables of results
     #[arg(long, short, value_name = "FOLDER")]
     output: PathBuf,
 }

@@ -40,13 +40,20 @@ use crate::error::{Error, ErrorKind, Result, check_range, in_stage};
 use crate::io::file::interrupt;
 use crate::progress;
 
-/// Earthquake networks and stochastic block models, from a catalogue to Parquet
+/// Find which places in an earthquake catalogue were active together; start with `run`
+///
+/// quakeblock divides the map into cells, links the cells of successive earthquakes into a network,
+/// and sorts the cells into clusters with a stochastic block model.
+///
+/// To begin, use `quakeblock run CATALOGUE -o out`. It chooses the settings, carries out every
+/// stage and writes a report. Most of the other commands carry out one stage each.
 #[derive(Parser)]
 #[command(
     name = "quakeblock",
     version,
     max_term_width = 100,
-    after_help = "Example:
+    after_help = "Examples:
+  quakeblock run catalogue.csv -o out
   quakeblock ingest *.catalog | quakeblock grid --region=-122/-114/32/37 |
     quakeblock complete --mc 1.8 | quakeblock network | quakeblock fit -o fit"
 )]
@@ -62,7 +69,7 @@ struct Cli {
     #[arg(long, global = true, value_name = "N", help_heading = "General")]
     threads: Option<usize>,
 
-    /// The form of the lines on standard error
+    /// The format of the messages on standard error
     #[arg(long, global = true, value_name = "FORMAT", help_heading = "General")]
     #[arg(value_enum, default_value_t)]
     log_format: LogFormat,
@@ -70,10 +77,10 @@ struct Cli {
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 enum LogFormat {
-    /// For a person
+    /// Plain text, for people to read
     #[default]
     Text,
-    /// One object a line, for monitoring
+    /// One JSON object on each line, for monitoring programs
     Json,
 }
 
@@ -100,7 +107,7 @@ enum Command {
     Sql(sql::SqlArgs),
     Verify(verify::VerifyArgs),
     Reproduce(reproduce::ReproduceArgs),
-    /// Make data whose truth is known
+    /// Make a synthetic catalogue or network, to test a method where the answer is known
     #[command(
         subcommand,
         after_help = "Example:\n  quakeblock simulate catalogue -o simulated.parquet"

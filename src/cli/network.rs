@@ -7,14 +7,18 @@ use crate::io::file::pending::check_side_file;
 use crate::io::write::{OutputFormat, Sink};
 use crate::{NetworkSettings, Result, Table};
 
-/// Count the steps to each event's cell from the previous event's, or from its parent's
+/// Build the earthquake network, which links the cells of successive events
+///
+/// Each two successive events make a step, from the cell of the first to the cell of the second.
+/// All the steps from one cell to another make one edge. The output is the table of edges that
+/// `fit` reads.
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
     after_help = "Example:\n  quakeblock network gridded.parquet --cells cells.parquet -o edges.parquet"
 )]
 pub(super) struct NetworkArgs {
-    /// A table of gridded events in order of time: Parquet, Arrow or CSV
+    /// A table of events in order of time, with the cells that `grid` adds: Parquet, Arrow or CSV
     #[arg(default_value = "-")]
     events: PathBuf,
     /// Also write a summary of each cell to this table

@@ -6,7 +6,10 @@ use super::output::OutputArgs;
 use super::overwrite::files_of_fit;
 use crate::{PredictSettings, Result};
 
-/// List a fit's likeliest next cells, or the weights that it expects; this is no earthquake forecast
+/// List the cells that a fit expects to follow a given cell (not an earthquake forecast)
+///
+/// The command can also give the edge weight that the fit expects for any pair of cells. Both
+/// describe the network that was fitted, and say nothing of times or magnitudes.
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,

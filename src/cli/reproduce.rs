@@ -14,36 +14,42 @@ use crate::{
     Table,
 };
 
-/// Rerun the papers' experiments, by default Willenbockel and Schütte's, and print them in their form
+/// Rerun the experiments of the papers that quakeblock implements
+///
+/// The results are printed as tables in the form of the papers' own. By default the experiments are
+/// those of Willenbockel and Schütte.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  quakeblock reproduce out/current/edges.parquet --graphs 2")]
 pub(super) struct ReproduceArgs {
-    /// The earthquake network's edges; without them only the planted tests run
+    /// The edges of an earthquake network. Without them, only the tests on simulated graphs are run
     edges: Option<PathBuf>,
-    /// Rerun those of Latouche, Birmelé and Ambroise, with the French blogs as the edges
+    /// Rerun the experiments of Latouche, Birmelé and Ambroise on overlapping classes instead. Any
+    /// edges should then be those of the French political blogs
     #[arg(long, conflicts_with_all = ["planted_vertices", "planted_clusters"])]
     overlapping: bool,
     #[command(flatten)]
     file: EdgeFileSettings,
-    /// The edges are undirected and listed both ways; count each pair once
+    /// Read an undirected network whose edges are listed in both directions, and count each pair
+    /// once
     #[arg(long, requires = "edges")]
     symmetric: bool,
-    /// A table whose column `vertex` adds vertices that have no edge
+    /// Also include the vertices in this table's column `vertex`, even if they have no edge
     #[arg(long, value_name = "FILE", requires = "edges")]
     vertices: Option<PathBuf>,
-    /// Restarts of each method on the earthquake network, or with --overlapping of every fit
+    /// How many independent searches each method runs on the earthquake network. With
+    /// --overlapping, it applies to every fit
     #[arg(long, value_name = "N", default_value_t = 10)]
     restarts: usize,
-    /// Graphs for each planted test, or 0 to leave those out
+    /// How many graphs to simulate for each test with known (planted) clusters. 0 skips those tests
     #[arg(long, value_name = "N", default_value_t = 20)]
     graphs: usize,
-    /// The vertices of a planted graph, in place of the paper's 10,000
+    /// The number of vertices in each simulated graph; by default the paper's 10,000
     #[arg(long, value_name = "N")]
     planted_vertices: Option<usize>,
-    /// Its clusters, in place of the paper's 50
+    /// The number of clusters in each simulated graph; by default the paper's 50
     #[arg(long, value_name = "K")]
     planted_clusters: Option<usize>,
-    /// The seed of the restarts, and of the first planted graph
+    /// The seed of the searches, and of the first simulated graph
     #[arg(long, default_value_t = DEFAULT_SEED)]
     seed: u64,
 }

@@ -5,7 +5,11 @@ use std::path::PathBuf;
 use super::output::OutputArgs;
 use crate::{Result, SequencesSettings, Table};
 
-/// Group events into sequences of foreshocks, a mainshock and aftershocks
+/// Sort events into sequences of foreshocks, mainshock and aftershocks, or decluster them
+///
+/// Each event is linked to its parent, the earlier event that is nearest to it in time, space and
+/// magnitude. This is the nearest-neighbour method of Zaliapin and Ben-Zion (2013), and it needs no
+/// grid or network.
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,

@@ -6,7 +6,8 @@ use crate::{Result, SimulateCatalogueSettings, SimulateGraphSettings};
 
 #[derive(clap::Subcommand)]
 pub(super) enum SimulateCommand {
-    /// Simulate a catalogue: faults, background, Gutenberg-Richter magnitudes, Omori aftershocks
+    /// Simulate a catalogue with faults, background events, Gutenberg-Richter magnitudes and Omori
+    /// aftershocks
     #[command(
         allow_negative_numbers = true,
         after_help = "Example:\n  quakeblock simulate catalogue --events 100000 --seed 7 -o simulated.parquet"
@@ -17,7 +18,7 @@ pub(super) enum SimulateCommand {
         #[command(flatten)]
         output: OutputArgs,
     },
-    /// Simulate a graph with planted clusters: the papers' tests, noise, or your own block matrix
+    /// Simulate a network whose clusters are known, to test whether a fit recovers them
     #[command(
         allow_negative_numbers = true,
         after_help = "Example:\n  quakeblock simulate graph --model sbmiv --clusters 4 --truth truth.csv -o edges.parquet"

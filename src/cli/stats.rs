@@ -6,13 +6,14 @@ use super::output::OutputArgs;
 use crate::io::file::pending::check_side_file;
 use crate::{EdgeFileSettings, Result, StatsSettings, Table};
 
-/// Describe a network: its size, degrees, clustering, path length and asymmetry
+/// Summarise a network: its size, degrees, clustering coefficient, path length and asymmetry
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  quakeblock stats edges.parquet --degrees degrees.parquet --to csv"
 )]
 pub(super) struct StatsArgs {
-    /// A table of `source`, `target` and, optionally, `weight`; or an edge list, Matrix Market, Pajek, GML or GraphML
+    /// The network's edges: a table with the columns `source`, `target` and, optionally, `weight`,
+    /// or an edge list, Matrix Market, Pajek, GML or GraphML file
     #[arg(default_value = "-")]
     edges: PathBuf,
     #[command(flatten)]

@@ -4,7 +4,11 @@ use super::describe::FitAndEvents;
 use super::output::OutputArgs;
 use crate::{Result, TrustSettings};
 
-/// Check a fit against the earthquake sequences, other seeds, a shifted grid and shuffled edges
+/// Check how far the clusters of a fit can be trusted
+///
+/// The command measures whether the clusters match the earthquake sequences that `sequences` finds,
+/// whether other searches and a shifted grid give the same clusters, and how much structure the
+/// model finds in a shuffled network.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  quakeblock trust fit --events events.parquet --to csv")]
 pub(super) struct TrustArgs {

@@ -25,16 +25,18 @@ const STAGE: &str = "compare";
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CompareSettings {
-    /// Compare every restart of every fit, not just the best of each
+    /// Compare every restart (independent search) of every fit, instead of only the best one of
+    /// each
     #[arg(long)]
     pub all_restarts: bool,
 
-    /// Which labels to compare
+    /// Whether to compare the clusters, or the groups that they are joined into
     #[arg(long, value_enum, default_value_t)]
     pub by: CompareBy,
 
-    /// Compare on shared events, not vertices, as fits on different grids need: the gridded events
-    /// behind each fit, given once for each and in the same order
+    /// Compare the fits on the events that they share instead of on their cells, which is needed if
+    /// their grids differ. Give the gridded events behind each fit, in the order of the fits, or
+    /// one table for all
     #[arg(long, value_name = "FILE")]
     #[serde(skip_serializing)]
     pub events: Vec<PathBuf>,

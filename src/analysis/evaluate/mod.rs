@@ -39,27 +39,32 @@ const MIN_TRAINING_STEPS: usize = 50;
 #[derive(Debug, Clone, PartialEq, clap::Args, Serialize)]
 #[non_exhaustive]
 pub struct EvaluateSettings {
-    /// Learn from the steps that end before this time, such as 2011-01-01, and score the rest
+    /// The date that divides the catalogue, such as 2011-01-01. The models are fitted to the events
+    /// before it, and tested on the rest
     #[arg(long, value_name = "DATE", required = true)]
     pub split: Option<Time>,
 
-    /// The block models to score; any but the log-normal ones
+    /// The block models to test. Any model may be named except the log-normal ones
     #[arg(long, alias = "model", value_enum, value_delimiter = ',', default_values_t = MODELS)]
     pub models: Vec<Model>,
 
-    /// The restarts of each model's last fit
+    /// How many independent searches to run when each model is fitted to all the events before the
+    /// split
     #[arg(long, value_name = "N", default_value_t = RESTARTS)]
     pub restarts: usize,
 
-    /// How often the null test repeats everything in a shuffled order; 0 leaves it out
+    /// How many times to repeat the evaluation with the cells in a shuffled order, which shows how
+    /// much of a gain is due to activity alone. 0 skips this test
     #[arg(long, value_name = "N", default_value_t = SHUFFLES)]
     pub shuffles: usize,
 
-    /// The steps in a block of the bootstrap; by default those scored to the power 2/3, or a tenth of them if that is less
+    /// How many successive steps are resampled together in the bootstrap that gives the confidence
+    /// intervals. They should outlast an aftershock sequence. For n test steps, the default is n to
+    /// the power 2/3, but at most n/10
     #[arg(long, value_name = "N")]
     pub block_steps: Option<usize>,
 
-    /// The same seed, input and settings give the same table
+    /// The seed of the random numbers. The same seed, input and settings give the same table
     #[arg(long, default_value_t = random::DEFAULT_SEED)]
     pub seed: u64,
 }

@@ -18,73 +18,78 @@ const CHAIN_LENGTHS: std::ops::RangeInclusive<usize> = 10..=100_000_000;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ExplainSettings {
-    /// The number of clusters, which must be given
+    /// The number of clusters to divide the vertices into, from 2 to 100. It must be given
     #[arg(long, value_name = "B", required = true)]
     pub clusters: Option<usize>,
 
-    /// The same seed, input and settings give the same tables
+    /// The seed of the random numbers. The same seed, input and settings give the same tables
     #[arg(long, default_value_t = DEFAULTS.seed)]
     pub seed: u64,
 
-    /// The edges are undirected and listed both ways; count each pair once
+    /// Read an undirected network whose edges are listed in both directions, and count each pair
+    /// once
     #[arg(long)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub symmetric: bool,
 
-    /// Count and leave out the edges that cannot be read, rather than stop
+    /// Skip and count the edges that cannot be read, instead of stopping at the first
     #[arg(long)]
     pub skip_bad_rows: bool,
 
-    /// Write the skipped edges to this CSV file
+    /// Write the edges that were skipped as unreadable to this CSV file
     #[arg(long, value_name = "FILE")]
     #[serde(skip_serializing)]
     pub bad_rows: Option<PathBuf>,
 
-    /// Use just these columns, even ones that would be passed over
+    /// Use only these columns as features, even those that would be left out by default, such as
+    /// times
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', help_heading = FEATURES)]
     pub columns: Vec<String>,
 
-    /// Leave these columns out
+    /// Do not use these columns as features
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', help_heading = FEATURES)]
     pub exclude: Vec<String>,
 
-    /// Read these columns as categories, even if they hold numbers
+    /// Treat the values in these columns as categories, even if they are numbers
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', help_heading = FEATURES)]
     pub categorical: Vec<String>,
 
-    /// Keep the N features of highest score, in place of --cutoff
+    /// Keep the N features with the highest scores. Use it in place of --cutoff
     #[arg(long, value_name = "N", help_heading = SELECTION)]
     pub keep: Option<usize>,
 
-    /// Keep the features whose score reaches this, by default 0.5
+    /// Keep the features whose score is at least this; by default 0.5
     #[arg(long, value_name = "C", help_heading = SELECTION)]
     pub cutoff: Option<f64>,
 
-    /// A score is the size of a feature's clearest weight, less so many standard deviations
+    /// How cautiously to score the features. A feature has a weight in each cluster, and its score
+    /// is the largest of their absolute means, each reduced by this many standard deviations
     #[arg(long, value_name = "K", default_value_t = DEFAULTS.deviations, help_heading = SELECTION)]
     pub deviations: f64,
 
-    /// The share of the vertices that is held out of the weights' training
+    /// The share of the vertices that is set aside to test how well the features predict the
+    /// clusters
     #[arg(long, value_name = "SHARE", default_value_t = DEFAULTS.test_share, help_heading = MODEL)]
     pub test_share: f64,
 
-    /// The standard deviation of the Gaussian prior on each weight
+    /// The standard deviation of the Gaussian prior on each feature's weight in each cluster
     #[arg(long, value_name = "X", default_value_t = DEFAULTS.prior_sd, help_heading = MODEL)]
     pub prior_sd: f64,
 
-    /// Give the clusters no intercept, so that the features must account for their sizes too
+    /// Leave out each cluster's constant term (its intercept), so that the features must also
+    /// account for the sizes of the clusters
     #[arg(long, help_heading = MODEL)]
     pub no_intercept: bool,
 
-    /// How many searches look for the partition that the chains start from
+    /// How many independent searches to run for the clusters from which the sampling starts
     #[arg(long, value_name = "N", default_value_t = DEFAULTS.restarts, help_heading = MODEL)]
     pub restarts: usize,
 
-    /// The length of each chain over partitions, in sweeps of all the vertices
+    /// The length of each Markov chain that samples the clusters, in passes over all the vertices
     #[arg(long, value_name = "N", default_value_t = DEFAULTS.sweeps, help_heading = MODEL)]
     pub sweeps: usize,
 
-    /// The length of each chain over weights
+    /// The length of each Markov chain that samples the features' weights, in iterations
     #[arg(long, value_name = "N", default_value_t = DEFAULTS.steps, help_heading = MODEL)]
     pub steps: usize,
 }

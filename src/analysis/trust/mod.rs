@@ -31,11 +31,13 @@ const DEFAULT_RESTARTS: usize = 1;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct TrustSettings {
-    /// Skip the checks that need another fit: the shifted grid, and the gains in free energy
+    /// Save time by skipping the checks that need another fit: the shifted grid, and the gains in
+    /// free energy (the fit's score) over a single cluster
     #[arg(long)]
     pub no_refits: bool,
 
-    /// The restarts of the fit on the shifted grid, and of that to shuffled targets
+    /// How many independent searches to run in the fit on the shifted grid, and in the fit to the
+    /// shuffled network
     #[arg(long, value_name = "N", default_value_t = DEFAULT_RESTARTS)]
     pub restarts: usize,
 }

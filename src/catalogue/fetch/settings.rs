@@ -17,73 +17,78 @@ const CONNECTION: &str = "Connection";
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FetchSettings {
-    /// USGS, SCEDC, NCEDC, GeoNet, INGV, EMSC, ISC, or the URL of any FDSN event service
+    /// The data centre to download from: USGS, SCEDC, NCEDC, GeoNet, INGV, EMSC, ISC, or the URL of
+    /// any FDSN event service
     #[arg(value_name = "SERVICE")]
     #[serde(alias = "url", serialize_with = "serialize_service")]
     pub service: String,
 
-    /// The first instant, such as 1984-01-01; UTC unless it has an offset. By default the year 1000
+    /// Download the events from this time on, such as 1984-01-01. The time is in UTC unless it has
+    /// an offset. The default is the year 1000
     #[arg(long, value_name = "TIME")]
     pub start: Option<Time>,
 
-    /// The first instant left out; by default there is none
+    /// Download only the events before this time; by default there is no end
     #[arg(long, value_name = "TIME")]
     pub end: Option<Time>,
 
-    /// The borders in degrees, such as -122/-114/32/37
+    /// Download only the events within these borders, in degrees, such as -122/-114/32/37
     #[arg(long, value_name = "WEST/EAST/SOUTH/NORTH", allow_hyphen_values = true)]
     pub region: Option<Region>,
 
-    /// The least magnitude to ask for
+    /// The smallest magnitude to ask the service for
     #[arg(long, value_name = "MAGNITUDE", allow_negative_numbers = true)]
     pub min_magnitude: Option<f64>,
 
-    /// The types to take, best first, where an event has no preferred magnitude, such as Mw,MS,mb;
-    /// by default its first magnitude is taken
+    /// The magnitude types to use for an event that has no preferred magnitude, best first, such as
+    /// Mw,MS,mb. By default the event's first magnitude is used
     #[arg(long, value_name = "TYPE,...", value_delimiter = ',')]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub magnitude_types: Vec<String>,
 
-    /// The length at which the service cuts replies without saying so; by default any length at or
-    /// just under a multiple of 1000 is suspected
+    /// The number of events at which the service cuts a reply short without saying so. By default a
+    /// reply is suspected of being cut if its length is at or just under a multiple of 1000
     #[arg(long, value_name = "EVENTS")]
     pub cap: Option<usize>,
 
-    /// Count and leave out the rows that cannot be read, rather than stop
+    /// Skip and count the rows that cannot be read, instead of stopping at the first
     #[arg(long)]
     pub skip_bad_rows: bool,
 
-    /// Where replies are kept; by default quakeblock in $XDG_CACHE_HOME or ~/.cache
+    /// The folder in which the service's replies are kept for later runs; by default the folder
+    /// quakeblock in $XDG_CACHE_HOME or ~/.cache
     #[arg(long, value_name = "DIR", help_heading = CACHE)]
     #[serde(skip_serializing)]
     pub cache: Option<PathBuf>,
 
-    /// Neither read nor write a cache
+    /// Download everything, and neither read nor write the cache of earlier replies
     #[arg(long, conflicts_with = "cache", help_heading = CACHE)]
     #[serde(skip_serializing)]
     pub no_cache: bool,
 
-    /// Fetch again whatever was younger than this when it was last fetched; by default 30d
+    /// How long after an event the service may still revise it; by default 30d. Events that were
+    /// younger than this when they were last downloaded are downloaded again
     #[arg(long, value_name = "DURATION", value_parser = duration::parse, help_heading = CACHE)]
     #[serde(skip_serializing, deserialize_with = "duration::deserialize")]
     pub recent: Option<Duration>,
 
-    /// Fetch everything again
+    /// Download everything again and update the cache, to pick up revisions of old events
     #[arg(long, help_heading = CACHE)]
     #[serde(skip_serializing)]
     pub refresh: bool,
 
-    /// How long the service may stay silent; by default 120s
+    /// How long to wait for a service that sends nothing; by default 120s
     #[arg(long, value_name = "DURATION", value_parser = duration::parse, help_heading = CONNECTION)]
     #[serde(skip_serializing, deserialize_with = "duration::deserialize")]
     pub timeout: Option<Duration>,
 
-    /// How often a failed request is repeated; by default 5 times
+    /// How many times to repeat a request that fails; by default 5
     #[arg(long, value_name = "N", help_heading = CONNECTION)]
     #[serde(skip_serializing)]
     pub retries: Option<u32>,
 
-    /// The wait before the first retry, which then doubles; by default 1s
+    /// How long to wait before repeating a failed request; by default 1s. The wait doubles after
+    /// each failure
     #[arg(long, value_name = "DURATION", value_parser = duration::parse, help_heading = CONNECTION)]
     #[serde(skip_serializing, deserialize_with = "duration::deserialize")]
     pub retry_wait: Option<Duration>,

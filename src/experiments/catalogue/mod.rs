@@ -28,7 +28,7 @@ const STAGE: &str = "simulate catalogue";
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SimulateCatalogueSettings {
-    /// The same seed and settings give the same catalogue
+    /// The seed of the random numbers. The same seed and settings give the same catalogue
     #[arg(long, default_value_t = DEFAULTS.seed)]
     pub seed: u64,
 
@@ -36,31 +36,34 @@ pub struct SimulateCatalogueSettings {
     #[arg(long, value_name = "N", default_value_t = DEFAULTS.events)]
     pub events: u64,
 
-    /// Where they happen
+    /// The borders of the region in which the events occur, in degrees
     #[arg(long, value_name = "W/E/S/N", allow_hyphen_values = true, default_value_t = DEFAULTS.region)]
     pub region: Region,
 
-    /// When the catalogue begins
+    /// The time at which the catalogue begins
     #[arg(long, value_name = "TIME", default_value_t = DEFAULTS.start)]
     pub start: Time,
 
-    /// Roughly how long it lasts: it ends when it has its events
+    /// Roughly how many years the catalogue covers. It ends as soon as it has the number of events
+    /// asked for
     #[arg(long, default_value_t = DEFAULTS.years)]
     pub years: f64,
 
-    /// How many faults carry the seismicity
+    /// How many faults to place in the region
     #[arg(long, value_name = "N", default_value_t = DEFAULTS.faults)]
     pub faults: usize,
 
-    /// The magnitude from which every event is recorded; some smaller ones are too
+    /// The magnitude of completeness. Every event from this magnitude up is recorded, and so are
+    /// some smaller ones
     #[arg(long, value_name = "MAGNITUDE", default_value_t = DEFAULTS.mc)]
     pub mc: f64,
 
-    /// The slope of the Gutenberg-Richter law
+    /// The Gutenberg-Richter b-value of the magnitudes
     #[arg(long, value_name = "B", default_value_t = DEFAULTS.b_value)]
     pub b_value: f64,
 
-    /// Also write each event's origin, fault and parent to this table
+    /// Also write the truth to this table: how each event arose, its fault, and the event that
+    /// triggered it
     #[arg(long, value_name = "FILE")]
     #[serde(skip_serializing)]
     pub truth: Option<PathBuf>,

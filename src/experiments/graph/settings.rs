@@ -13,9 +13,9 @@ use crate::sbm::model::definition::{ClusterStructure, Description, EdgeWeights};
 choice! {
     /// A planted test of Willenbockel and Schütte's Blockloading paper.
     pub enum Preset {
-        /// Eq. 23: 10,000 vertices, 50 clusters and 3 to 4 million edges
+        /// Equation 23 of the paper: 10,000 vertices, 50 clusters and 3 to 4 million edges
         BlockloadingBernoulli,
-        /// Eq. 24: 10,000 vertices, 50 clusters and about 70 million edges
+        /// Equation 24 of the paper: 10,000 vertices, 50 clusters and about 70 million edges
         BlockloadingPoisson,
     }
 }
@@ -25,102 +25,117 @@ choice! {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SimulateGraphSettings {
-    /// The same seed and settings give the same graph
+    /// The seed of the random numbers. The same seed and settings give the same graph
     #[arg(long, default_value_t = random::DEFAULT_SEED)]
     pub seed: u64,
 
-    /// By default the preset's; else sbmiv if there are irrelevant vertices, and poisson if not
+    /// The block model to draw the graph from. The default is poisson, unless a preset or another
+    /// setting implies a model: irrelevant vertices imply sbmiv, overlapping classes imply
+    /// overlapping, and features imply dc
     #[arg(long, value_enum)]
     pub model: Option<Model>,
 
-    /// How many vertices in all, each in a cluster drawn evenly; by default 1000, or the preset's
+    /// The total number of vertices, each of which is put in a cluster at random; by default 1000,
+    /// or the preset's number
     #[arg(long, value_name = "N")]
     pub vertices: Option<usize>,
 
-    /// How many clusters, apart from the irrelevant one; by default 5, or the preset's
+    /// The number of clusters, not counting that of the irrelevant vertices; by default 5, or the
+    /// preset's number
     #[arg(long, value_name = "K")]
     pub clusters: Option<usize>,
 
-    /// The exact size of each cluster, in place of --vertices and --clusters
+    /// The exact number of vertices in each cluster. Use it in place of --vertices and --clusters
     #[arg(long, value_name = "N,...", value_delimiter = ',')]
     pub sizes: Vec<usize>,
 
-    /// Draw each pair of vertices once
+    /// Make an undirected graph, in which each pair of vertices is drawn once
     #[arg(long)]
     pub undirected: bool,
 
-    /// Also write each vertex's cluster to this table
+    /// Also write each vertex's true cluster to this table
     #[arg(long, value_name = "FILE")]
     #[serde(skip_serializing)]
     pub truth: Option<PathBuf>,
 
-    /// Take the block matrix from one of the papers' planted tests
+    /// Take the block matrix (the mean edge weight between each two clusters) from a test in
+    /// Willenbockel and Schütte's paper on Blockloading
     #[arg(long, value_enum, help_heading = MATRIX)]
     pub preset: Option<Preset>,
 
-    /// Take it from a square of numbers, or a table of `source_cluster`, `target_cluster`, `mean`
+    /// Read the block matrix (the mean edge weight between each two clusters) from this file: a
+    /// square of numbers, or a table with the columns `source_cluster`, `target_cluster` and `mean`
     #[arg(long, value_name = "FILE", help_heading = MATRIX)]
     #[serde(skip_serializing)]
     pub matrix: Option<PathBuf>,
 
-    /// Or give the mean weight of a pair inside a cluster, by default 0.5
+    /// The mean edge weight between two vertices of the same cluster, if no preset or matrix is
+    /// given; by default 0.5
     #[arg(long, value_name = "MEAN", help_heading = MATRIX)]
     pub inner: Option<f64>,
 
-    /// And that of a pair between two clusters, by default 0.05
+    /// The mean edge weight between two vertices of different clusters, if no preset or matrix is
+    /// given; by default 0.05
     #[arg(long, value_name = "MEAN", help_heading = MATRIX)]
     pub outer: Option<f64>,
 
-    /// How many of the vertices are irrelevant; by default a quarter under sbmiv, and half under sbmiv-dc
+    /// How many of the vertices are irrelevant, which means that they link to all vertices at one
+    /// rate; by default a quarter for the model sbmiv, and half for sbmiv-dc
     #[arg(long, value_name = "N", help_heading = NOISE)]
     pub irrelevant: Option<usize>,
 
-    /// The one rate of every pair that has an irrelevant vertex, by default 0.01
+    /// The mean edge weight between an irrelevant vertex and any other vertex; by default 0.01
     #[arg(long, value_name = "RATE", help_heading = NOISE)]
     pub noise_rate: Option<f64>,
 
-    /// The median weight of an edge inside a cluster, by default 5
+    /// In the log-normal models, the median weight of an edge inside a cluster; by default 5
     #[arg(long, value_name = "MEDIAN", help_heading = WEIGHTS)]
     pub inner_weight: Option<f64>,
 
-    /// And that of an edge between two clusters, by default 1
+    /// In the log-normal models, the median weight of an edge between two clusters; by default 1
     #[arg(long, value_name = "MEDIAN", help_heading = WEIGHTS)]
     pub outer_weight: Option<f64>,
 
-    /// The standard deviation of the logarithm of a weight, by default 1
+    /// In the log-normal models, the standard deviation of the logarithm of a weight; by default 1
     #[arg(long, value_name = "X", help_heading = WEIGHTS)]
     pub log_deviation: Option<f64>,
 
-    /// The probability that a vertex joins each class; by default 1/K, or 1/2 for one class
+    /// In the model overlapping, the probability that a vertex joins each class; by default 1/K for
+    /// K classes, or 1/2 if there is only one
     #[arg(long, value_name = "P,...", value_delimiter = ',', help_heading = OVERLAPS)]
     pub shares: Vec<f64>,
 
-    /// What a shared class adds to the log-odds of an edge, by default 6
+    /// In the model overlapping, how much each class that two vertices share adds to the log-odds
+    /// of an edge between them; by default 6
     #[arg(long, value_name = "X", help_heading = OVERLAPS)]
     pub lambda: Option<f64>,
 
-    /// What each class of either end adds, and each two different ones take away, by default 1
+    /// In the model overlapping, how much each class of either vertex adds to the log-odds of an
+    /// edge, and how much each pair of different classes, one at each end, takes away; by default 1
     #[arg(long, value_name = "X", help_heading = OVERLAPS)]
     pub epsilon: Option<f64>,
 
-    /// The log-odds of an edge between two outliers, by default -5.5
+    /// In the model overlapping, the log-odds of an edge between two vertices that are in no class;
+    /// by default -5.5
     #[arg(long, value_name = "X", help_heading = OVERLAPS)]
     pub baseline: Option<f64>,
 
-    /// Draw the clusters from a softmax of random features, and write those to this table
+    /// Give the vertices random features that decide their clusters through a softmax, and write
+    /// the features to this table, for use with `explain`
     #[arg(long, value_name = "FILE", help_heading = FEATURES)]
     #[serde(skip_serializing)]
     pub features: Option<PathBuf>,
 
-    /// How many features decide the clusters, by default 3
+    /// How many features influence the clusters; by default 3
     #[arg(long, value_name = "N", help_heading = FEATURES)]
     pub signal_features: Option<usize>,
 
-    /// How many more do not, by default 3
+    /// How many further features have no influence on the clusters; by default 3
     #[arg(long, value_name = "N", help_heading = FEATURES)]
     pub noise_features: Option<usize>,
 
-    /// The largest weight of a feature that decides, by default 2
+    /// How strongly a feature influences the clusters, as its largest weight in the softmax; by
+    /// default 2
     #[arg(long, value_name = "X", help_heading = FEATURES)]
     pub feature_weight: Option<f64>,
 }

@@ -17,17 +17,17 @@ choice! {
         /// Parquet, Arrow, xlsx, or delimited text with a header
         #[value(alias = "csv")]
         Table,
-        /// An edge on each line and no header, as from SNAP, KONECT or NetworkX
+        /// Text with one edge on each line and no header, as from SNAP, KONECT or NetworkX
         #[value(aliases = ["edgelist", "snap", "konect"])]
         EdgeList,
         /// An adjacency matrix in Matrix Market's format
         #[value(alias = "mtx")]
         MatrixMarket,
-        /// Pajek's .net
+        /// A .net file of the program Pajek
         Pajek,
         /// The Graph Modelling Language
         Gml,
-        /// GraphML
+        /// GraphML, the XML format for graphs
         Graphml,
     }
 }
@@ -36,16 +36,18 @@ choice! {
 #[derive(Debug, Clone, Default, PartialEq, clap::Args)]
 #[non_exhaustive]
 pub struct EdgeFileSettings {
-    /// The columns of the edges, by name or by number from 1; `weight=` alone ignores the weights
+    /// Which columns hold each edge's source, target and weight, by name or by number counting from
+    /// 1. Write `weight=` with nothing after it to ignore the weights
     #[arg(long, value_name = "source=A,target=B,weight=C")]
     pub map: Option<EdgeMap>,
 
-    /// The format of the edges, where their content does not show it
+    /// The format of the file of edges. Give it only if the format is not recognised from the
+    /// file's content
     #[arg(long, value_enum)]
     pub format: Option<GraphFormat>,
 
-    /// The decimal mark of the weights, and of any features that leave it open; the other mark then
-    /// groups thousands
+    /// The decimal mark of the weights. In `explain` it also applies to features whose own numbers
+    /// do not show their mark. The other mark is then read as a thousands separator
     #[arg(long, value_enum, value_name = "MARK")]
     pub decimal: Option<DecimalMark>,
 }

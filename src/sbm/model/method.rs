@@ -9,21 +9,27 @@ use crate::choice::choice;
 choice! {
     /// A way to search for the partition.
     pub enum Method {
-        /// Splits, merges and annealing, then variational Bayes EM
+        /// The recommended search: it splits, merges and anneals the clusters, then estimates how
+        /// probable each vertex's cluster is
         Auto,
-        /// Batch variational Bayes EM, once for each number of clusters
+        /// Published: variational Bayes expectation-maximisation on the whole network, run once for
+        /// each number of clusters
         Vbem,
-        /// Refining and dividing one cluster at a time
+        /// Published: starts from one cluster, and refines or divides one cluster at a time
         Blockloading,
-        /// Blockloading of the relevant clusters, between steps that admit more vertices
+        /// Published: alternates blockloading with rounds that move vertices out of the irrelevant
+        /// cluster
         Filtering,
-        /// Filtering, with priors centred on the active cluster's rates
+        /// Published: filtering, with priors centred on the rates of the cluster that is being
+        /// worked on
         FilteringBayes,
-        /// Filtering, with relevance and clusters decided in one update
+        /// Published: filtering that decides a vertex's relevance and its cluster in one update
         Embedded,
-        /// Only the steps that admit vertices; each level is a cluster
+        /// Published: only the rounds that move vertices out of the irrelevant cluster; each round
+        /// makes one cluster
         Successive,
-        /// Stochastic variational inference on minibatches; what auto means for the models that need it
+        /// Stochastic variational inference, which updates a sample of the vertices at a time; auto
+        /// uses it for bernoulli-dc and the log-normal models
         Svi,
     }
 }
@@ -32,10 +38,11 @@ choice! {
     /// What decides between two partitions.
     #[derive(Default)]
     pub enum Criterion {
-        /// The free energy of the memberships
+        /// The variational free energy, which allows for doubt about each vertex's cluster
         #[default]
         Ilvb,
-        /// The exact integrated classification likelihood of the likeliest clusters
+        /// The exact integrated classification likelihood, with each vertex in its likeliest
+        /// cluster
         Icl,
     }
 }
@@ -44,18 +51,20 @@ choice! {
     /// How vertices are first divided, before variational Bayes takes over.
     #[derive(Default)]
     pub enum Start {
-        /// Ward's clustering of a sample of the vertices; the others join the nearest barycentre
+        /// Apply Ward's clustering to a sample of the vertices, and put each other vertex in the
+        /// cluster with the nearest centre
         #[default]
         Subnetwork,
-        /// Ward's clustering of all the vertices
+        /// Apply Ward's clustering to all the vertices
         Hierarchical,
-        /// Ward's clustering of the groups that k-means finds
+        /// Apply k-means to the vertices, and Ward's clustering to the sets that it finds
         Kmeans,
-        /// At random
+        /// Divide the vertices at random
         Random,
-        /// At the largest gaps between the degrees
+        /// Sort the vertices by degree, and cut at the largest gaps
         LargestGap,
-        /// At whichever of the largest gaps gives the best ICL
+        /// Sort the vertices by degree, and cut at whichever of the largest gaps gives the best
+        /// integrated classification likelihood
         OptimalGap,
     }
 }
@@ -64,12 +73,12 @@ choice! {
     /// Where the active cluster's vertices start in a refinement step.
     #[derive(Default)]
     pub enum Refinement {
-        /// With random memberships in all clusters
+        /// Give each vertex random probabilities of being in each cluster
         #[default]
         Random,
-        /// In the cluster with the nearest barycentre
+        /// Put each vertex in the cluster with the nearest centre
         Nearest,
-        /// There is no refinement step
+        /// Leave out the refinement step
         Skip,
     }
 }
@@ -78,10 +87,10 @@ choice! {
     /// Which cluster Blockloading works on next.
     #[derive(Default)]
     pub enum Active {
-        /// The one whose rates to and from all clusters have the highest sum
+        /// The cluster whose rates to and from all clusters have the highest sum
         #[default]
         Rate,
-        /// The largest
+        /// The cluster with the most vertices
         Size,
     }
 }

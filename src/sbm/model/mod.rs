@@ -28,17 +28,17 @@ use poisson::Poisson;
 // Each line gives the name, the module and type, and the summary that `--help` shows. A method's
 // default model is the first that it fits, so new models go last.
 list::models! {
-    Sbmiv => sbmiv::Sbmiv, "Poisson counts, with a cluster of irrelevant vertices if there is one";
-    Poisson => poisson::PoissonSbm, "Poisson counts";
-    Bernoulli => bernoulli::BernoulliSbm, "Edges present or absent, whatever their weight";
-    Dc => dc::Dcsbm, "Counts with each vertex's degrees given, so that clusters are not tiers of activity";
-    BernoulliDc => bernoulli_dc::BernoulliDcsbm, "Edges present or absent, with a sigmoid correction for each vertex's degree";
-    Lognormal => lognormal::LognormalSbm, "Edges present or absent, and log-normal real weights on those present";
-    LognormalDc => lognormal_dc::LognormalDcsbm, "Log-normal weights with the sigmoid correction";
-    Overlapping => overlapping::OverlappingSbm, "Edges present or absent, with each vertex in several classes, one or none";
-    PoissonDc => poisson_dc::PoissonDcsbm, "Poisson counts relative to what the degrees explain, with groups of clusters";
-    SbmivDc => sbmiv_dc::SbmivDc, "The same with the steady background set aside; its groups are earthquake sequences";
-    Nested => nested::NestedDcsbm, "dc with clusters of clusters, which keeps small ones apart";
+    Sbmiv => sbmiv::Sbmiv, "As poisson, but may set aside one cluster of irrelevant vertices, whose edges show no pattern";
+    Poisson => poisson::PoissonSbm, "Edge weights are Poisson counts; on an earthquake network, clusters are mostly levels of activity";
+    Bernoulli => bernoulli::BernoulliSbm, "Uses only whether each edge is present, and ignores its weight";
+    Dc => dc::Dcsbm, "Edge weights are counts, corrected for each vertex's degree (its activity), as in graph-tool";
+    BernoulliDc => bernoulli_dc::BernoulliDcsbm, "As bernoulli, but corrected for each vertex's degree";
+    Lognormal => lognormal::LognormalSbm, "For weights that are not counts, such as seismic moment: each edge has a log-normal weight";
+    LognormalDc => lognormal_dc::LognormalDcsbm, "As lognormal, but corrected for each vertex's degree";
+    Overlapping => overlapping::OverlappingSbm, "A vertex may belong to several classes, to one or to none; weights are ignored";
+    PoissonDc => poisson_dc::PoissonDcsbm, "Poisson counts, corrected for each vertex's degree; joins clusters that were active together into groups";
+    SbmivDc => sbmiv_dc::SbmivDc, "For finding earthquake sequences: as poisson-dc, but sets the steady background aside";
+    Nested => nested::NestedDcsbm, "As dc, but with a hierarchy of clusters, which lets it tell small clusters apart";
 }
 
 /// The inference engines that a model can hand itself to. Each runs all the restarts that the user

@@ -15,10 +15,10 @@ choice! {
     /// Which pairs of events make the steps of an earthquake network.
     #[derive(Default)]
     pub enum Links {
-        /// Each event and the next one in time
+        /// Link each event to the next one in time
         #[default]
         Next,
-        /// Each event's parent, as `sequences` finds it, and the event
+        /// Link each event's parent (its likeliest trigger, as `sequences` finds it) to the event
         Parent,
     }
 }

@@ -43,25 +43,30 @@ const NO_PARENTS: &str =
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct NetworkSettings {
-    /// Which two events make a step
+    /// Which pairs of events are linked. Each pair makes one step, from the earlier event's cell to
+    /// the later event's cell
     #[arg(long, value_enum, default_value_t)]
     #[serde(skip_serializing_if = "Links::is_default")]
     pub links: Links,
 
-    /// Keep the steps from a cell to itself as edges
+    /// Keep loops, which are steps from a cell to itself. The model sbmiv-dc needs them to find
+    /// sequences that stay within one cell or a few
     #[arg(long)]
     pub keep_loops: bool,
 
-    /// What an edge weighs; all but count are for the log-normal models
+    /// What the weight of an edge measures, given all the steps from one cell to another. Any
+    /// choice but count is meant for the log-normal models
     #[arg(long, value_enum, default_value_t)]
     pub weight: Weight,
 
-    /// Leave out the steps that take longer than this, such as 90s, 30min, 12h or 7d
+    /// Leave out a step if its two events are further apart in time than this, such as 90s, 30min,
+    /// 12h or 7d
     #[arg(long, value_name = "DURATION", value_parser = duration::parse)]
     #[serde(with = "duration")]
     pub max_gap: Option<Duration>,
 
-    /// Leave out the steps between epicentres further apart than this, along a great circle
+    /// Leave out a step if its two epicentres are further apart than this many kilometres, along a
+    /// great circle
     #[arg(long, value_name = "KM")]
     pub max_distance_km: Option<f64>,
 }

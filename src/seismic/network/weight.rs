@@ -10,13 +10,13 @@ use crate::io::time::SECOND;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Weight {
-    /// Their number
+    /// The number of steps
     #[default]
     Count,
-    /// The total seismic moment of their later events, in N m
+    /// The total seismic moment of the events that the steps lead to, in N m
     #[value(alias = "seismic-moment")]
     Moment,
-    /// The mean time that they take, in seconds
+    /// The mean time between the two events of a step, in seconds
     #[value(aliases = ["mean-waiting-time", "wait"])]
     WaitingTime,
 }

@@ -68,24 +68,28 @@ impl<'de> Deserialize<'de> for Threshold {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SequencesSettings {
-    /// The slope of the Gutenberg-Richter law, which sets how much further a larger parent reaches
+    /// The Gutenberg-Richter b-value. The higher it is, the further in time and space a large event
+    /// can claim others as its aftershocks
     #[arg(long, value_name = "B", default_value_t = DEFAULTS.b_value)]
     pub b_value: f64,
 
-    /// The fractal dimension of the epicentres, which is the power of distance in the proximity
+    /// The fractal dimension of the epicentres. Distance is raised to this power in the proximity,
+    /// the measure of how close two events are
     #[arg(long, value_name = "D", default_value_t = DEFAULTS.fractal_dimension)]
     pub fractal_dimension: f64,
 
-    /// The log10 proximity below which an event joins its parent's sequence, or mixture to estimate
-    /// it from the two modes of the proximities
+    /// An event joins the sequence of its parent (its nearest earlier event) if the log10 of their
+    /// proximity is below this. Give mixture to estimate the threshold from the two modes in the
+    /// distribution of proximities
     #[arg(long, value_name = "NUMBER|mixture", default_value_t = DEFAULTS.threshold)]
     pub threshold: Threshold,
 
-    /// Measure distance between hypocentres, wherever both events have a depth
+    /// Measure distances between hypocentres instead of epicentres, wherever both events have a
+    /// depth
     #[arg(long)]
     pub use_depth: bool,
 
-    /// Keep only the singles and the mainshocks
+    /// Drop the foreshocks and aftershocks, keeping only mainshocks and events that stand alone
     #[arg(long)]
     pub decluster: bool,
 }
