@@ -22,7 +22,7 @@ const MAX_GROWTH_TURNS: usize = 12;
 /// The turns of annealing at an effort of 1, and the effort of each. Several short ones gain more
 /// than a long one, since the upper levels follow in between.
 const ANNEALING_TURNS: f64 = 3.0;
-const EFFORT_PER_TURN: f64 = 0.221;
+const EFFORT_PER_TURN: f64 = 0.325;
 /// A cluster's communities are tried only if this share of its inner weight lies inside them.
 const MIN_INNER_SHARE: f64 = 0.7;
 

@@ -71,7 +71,9 @@ impl MicrocanonicalDcsbm {
 
 impl Objective for MicrocanonicalDcsbm {
     const USES_PAIRS: bool = false;
-    const RELATIVE_COST: f64 = 3.4;
+    // A round takes only twice as long as the quickest, but later rounds gain little: on the
+    // Southern California network, 20 nats of 253,000, for a third more time.
+    const RELATIVE_COST: f64 = 5.0;
 
     #[inline]
     fn block_cost(&self, count: i64, _pairs: i64) -> f64 {
