@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::plan::FitPlan;
 use crate::error::{Error, Result};
+use crate::monitor;
 use crate::progress;
 use crate::random::{self, Random};
 use crate::sbm::graph::Graph;
@@ -87,6 +88,7 @@ impl<'a> RestartRunner<'a> {
         // Only the best posterior is kept, since each is many times the size of its labels.
         let best: Mutex<Option<((f64, usize), T)>> = Mutex::new(None);
         let run = |(index, (spec, mut random, margin)): (usize, (RestartSpec, Random, f64))| {
+            monitor::checkpoint();
             let (restart, posterior) = search(spec, &mut random);
             let rank = (restart.score(criterion) - margin, index);
             let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 
 use super::Graph;
 use super::partition::Partition;
+use crate::monitor;
 use crate::random::{self, Random};
 use crate::sbm::math::k_means::k_means;
 
@@ -43,6 +44,7 @@ impl BetheHessian {
         let scales: Vec<f64> =
             degrees.iter().map(|d| (r_squared.sqrt() / (d + r_squared - 1.0)).sqrt()).collect();
         let product = |vectors: &Vectors| -> Vectors {
+            monitor::checkpoint();
             let row = |vertex: usize| {
                 let mut sum = [0.0; MAX_GROUPS];
                 for link in graph.adjacencies().iter().flat_map(|adjacency| adjacency.links(vertex))

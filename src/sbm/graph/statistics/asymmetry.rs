@@ -6,6 +6,7 @@
 
 use rand::RngExt;
 
+use crate::monitor;
 use crate::random;
 use crate::sbm::graph::{Adjacency, Direction, Graph};
 
@@ -78,6 +79,7 @@ pub(crate) fn degree_of_asymmetry(graph: &Graph, component: &[usize]) -> Option<
 /// made lazy: it rests half the time, which ends any periodicity and changes nothing else.
 fn stationary_by_iteration(p: &[Triplet], mut pi: Vec<f64>, iterations: usize) -> Option<Vec<f64>> {
     for _ in 0..iterations {
+        monitor::checkpoint();
         let mut next: Vec<f64> = pi.iter().map(|mass| mass / 2.0).collect();
         p.iter().for_each(|&(from, to, probability)| next[to] += pi[from] * probability / 2.0);
         // The iteration has converged once no entry changes by more than this fraction.
@@ -98,6 +100,7 @@ fn stationary_by_elimination(transitions: &[Triplet], size: usize) -> Option<Vec
     let mut p = vec![vec![0.0; size]; size];
     transitions.iter().for_each(|&(from, to, probability)| p[from][to] = probability);
     for last in (1..size).rev() {
+        monitor::checkpoint();
         let (earlier, rest) = p.split_at_mut(last);
         let leaving: f64 = rest[0][..last].iter().sum();
         for row in earlier {
@@ -123,6 +126,7 @@ fn skew_spectral_norm(entries: &[Triplet], size: usize, iterations: usize) -> Op
     // For a skew matrix, the tridiagonal one has a zero diagonal, with these values beside it.
     let (mut couplings, mut value) = (Vec::new(), 0.0);
     for step in 1..=iterations.min(MAX_LANCZOS_STEPS) {
+        monitor::checkpoint();
         for (current, next) in vector.iter_mut().zip(&mut next) {
             (*current, *next) = (*next / norm, *current * norm);
         }

@@ -9,6 +9,7 @@ pub(crate) mod exposures;
 pub(crate) mod neighbour_counts;
 mod nesting;
 
+use crate::monitor;
 use crate::sbm::graph::Direction::{self, In, Out};
 use crate::sbm::graph::Graph;
 use crate::sbm::infer::hierarchy::upper_levels::UpperLevels;
@@ -59,6 +60,7 @@ impl<O> Clone for BlockState<'_, O> {
 impl<'a, O: Objective> BlockState<'a, O> {
     /// Counts the blocks, with the labels as cluster ids and room for at least one more cluster.
     pub fn new(objective: &'a O, graph: &Graph, labels: &[u32]) -> Self {
+        monitor::checkpoint();
         let id_count = labels.iter().max().map_or(0, |&last| last as usize + 1);
         let capacity = (id_count + 1).next_multiple_of(LANES);
         let classes = objective.degree_classes().map_or(0, |classes| classes.count);

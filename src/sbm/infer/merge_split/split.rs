@@ -5,6 +5,7 @@ use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::state::SearchState;
+use crate::monitor;
 use crate::random::Random;
 use crate::sbm::graph::{Graph, Link};
 use crate::sbm::math::power_iteration::{Normalisation, above_mean, power_iteration};
@@ -69,6 +70,7 @@ fn principal_axis(graph: &Graph, members: &[u32], random: &mut Random) -> Vec<f6
     let mut means = vec![0.0_f32; matrix.columns];
     let centred = Normalisation::Centred { weights: &strengths };
     power_iteration(start, POWER_ITERATIONS, centred, |scores| {
+        monitor::checkpoint();
         means.fill(0.0);
         for (links, &score) in matrix.rows().zip(scores) {
             let score = score as f32;

@@ -10,6 +10,7 @@ use super::approximate_scores::ApproxMoveScores;
 use super::indexed_labels::IndexedLabels;
 use super::neighbour_cache::NeighbourCountCache;
 use super::simd_scores::MoveEstimates;
+use crate::monitor;
 use crate::sbm::graph::Graph;
 use crate::sbm::graph::hierarchy::Hierarchy;
 use crate::sbm::graph::partition::Partition;
@@ -273,6 +274,7 @@ impl<'a, O: Objective> SearchState<'a, O> {
 
     /// Makes the moves, but leaves the energy, costs and estimates stale.
     fn relabel_all(&mut self, moves: impl Iterator<Item = (u32, usize)>) {
+        monitor::checkpoint();
         self.with_scratch(|state, MoveScratch { counts, .. }| {
             let (vertices, targets): (Vec<u32>, Vec<usize>) =
                 moves.filter(|&(vertex, to)| state.labels.of(vertex) != to).unzip();
