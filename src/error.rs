@@ -83,11 +83,7 @@ impl Error {
 
     /// Restates a message about flags in terms of a pipeline's keys.
     pub(crate) fn in_toml(mut self, section: &str) -> Self {
-        let as_key = |word: &str| match word.strip_prefix("--") {
-            Some(flag) => format!("`{}`", flag.replace('-', "_")),
-            None => word.to_owned(),
-        };
-        self.message = self.message.split(' ').map(as_key).collect::<Vec<_>>().join(" ");
+        self.message = with_keys(&self.message);
         self.about(format!("[{section}]"))
     }
 
@@ -108,6 +104,16 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Restates the flags in a stage's message as a pipeline's keys.
+pub(crate) fn with_keys(message: &str) -> String {
+    let as_key = |word: &str| {
+        let Some(flag) = word.strip_prefix("--") else { return word.to_owned() };
+        let name = flag.trim_end_matches([',', ';', '.']);
+        format!("`{}`{}", name.replace('-', "_"), &flag[name.len()..])
+    };
+    Vec::from_iter(message.split(' ').map(as_key)).join(" ")
+}
 
 /// Wraps an error from Arrow, such as that for over 2 GiB of text in a column.
 pub(crate) fn arrow_error(cause: impl Display) -> Error {

@@ -13,7 +13,7 @@ use super::descriptions::FitDescription;
 use super::event_changes::EventChanges;
 use super::fits::PipelineFit;
 use crate::analysis::run_folder::ChosenSetting;
-use crate::error::Result;
+use crate::error::{Result, with_keys};
 use crate::experiments::catalogue::is_simulated;
 use crate::fit::comparison::Comparison;
 use crate::seismic::network::Network;
@@ -100,16 +100,6 @@ fn wrapped(text: &str, indent: &str) -> String {
 fn list(heading: &str, items: impl Iterator<Item = String>) -> Option<String> {
     let lines: String = items.map(|item| format!("\n - {}", wrapped(&item, "   "))).collect();
     (!lines.is_empty()).then(|| format!("{heading}{lines}"))
-}
-
-/// Restates the flags in a stage's message as a pipeline's keys.
-fn with_keys(message: &str) -> String {
-    let as_key = |word: &str| {
-        let Some(flag) = word.strip_prefix("--") else { return word.to_owned() };
-        let name = flag.trim_end_matches([',', ';', '.']);
-        format!("`{}`{}", name.replace('-', "_"), &flag[name.len()..])
-    };
-    Vec::from_iter(message.split(' ').map(as_key)).join(" ")
 }
 
 pub(super) fn output_paths(archive: Archive) -> String {

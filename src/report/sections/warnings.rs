@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use crate::error::with_keys;
 use crate::report::contents::Contents;
 
 /// Lists the warnings of all stages, and those of the guards of a pipeline, each once.
@@ -16,5 +17,7 @@ pub(crate) fn all(contents: &Contents) -> IndexSet<String> {
         contents.history.as_ref().and_then(|history| history.texts("warnings").ok()?.pop());
     let of_guards =
         of_run.iter().flat_map(|text| text.lines()).filter(|it| it.starts_with("run: "));
-    of_stages.chain(of_checks).chain(of_guards.map(str::to_owned)).collect()
+    // The settings of a run are the keys of its pipeline, and those of a lone fit are flags.
+    let restate = |text: String| if contents.history.is_some() { with_keys(&text) } else { text };
+    of_stages.chain(of_checks).map(restate).chain(of_guards.map(str::to_owned)).collect()
 }
