@@ -33,6 +33,14 @@ EL_MAYOR = "M7.2 2010-04-04"
 HECTOR_MINE = "M7.1 1999-10-16"
 NORTHRIDGE = "M6.7 1994-01-17"
 
+GERMAN = {
+    "time": "Zeit",
+    "latitude": "Nord",
+    "longitude": "Ost",
+    "depth_km": "Tiefe",
+    "magnitude": "Staerke",
+}
+
 Answer = list[dict[str, Any]]
 
 
@@ -116,11 +124,10 @@ def check_selecting(folder: Path) -> None:
 def check_own_catalogue(folder: Path) -> None:
     folder.mkdir()
     run(["quakeblock simulate catalogue --events 3000 -o catalogue.csv\n"], folder)
-    german = """
-        SELECT time AS Zeit, latitude AS Nord, longitude AS Ost, depth_km AS Tiefe,
-               magnitude AS Staerke
-        FROM read_csv(?, all_varchar = true)"""
-    duckdb.sql(german, params=[str(folder / "catalogue.csv")]).write_csv(str(folder / "beben.csv"))
+    header, rows = (folder / "catalogue.csv").read_text().split("\n", 1)
+    german = ",".join(GERMAN.get(name, name) for name in header.split(","))
+    assert german != header
+    (folder / "beben.csv").write_text(f"{german}\n{rows}")
     run(blocks("own-catalogue.md"), folder)
     for name in "report.html", "report-figures", "sbmiv-dc/assignments.parquet":
         assert (folder / "out/current" / name).exists(), name
