@@ -21,12 +21,15 @@ def compare(
     Other Parameters
     ----------------
     all_restarts
-        Compare every restart of every fit, not just the best of each.
+        Compare every restart (independent search) of every fit, instead of only the best
+        one of each.
     by
-        Which labels to compare. One of cluster, group. By default cluster.
+        Whether to compare the clusters, or the groups that they are joined into. One of
+        cluster, group. By default cluster.
     events
-        Compare on shared events, not vertices, as fits on different grids need: the gridded
-        events behind each fit, given once for each and in the same order.
+        Compare the fits on the events that they share instead of on their cells, which is
+        needed if their grids differ. Give the gridded events behind each fit, in the order
+        of the fits, or one table for all.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -167,22 +170,25 @@ def evaluate(
     Other Parameters
     ----------------
     split
-        Learn from the steps that end before this time, such as 2011-01-01, and score the
-        rest.
+        The date that divides the catalogue, such as 2011-01-01. The models are fitted to
+        the events before it, and tested on the rest.
     models
-        The block models to score; any but the log-normal ones. One of sbmiv, poisson,
-        bernoulli, dc, bernoulli-dc, lognormal, lognormal-dc, overlapping, poisson-dc,
-        sbmiv-dc, nested. By default sbmiv,dc.
+        The block models to test. Any model may be named except the log-normal ones. One of
+        sbmiv, poisson, bernoulli, dc, bernoulli-dc, lognormal, lognormal-dc, overlapping,
+        poisson-dc, sbmiv-dc, nested. By default sbmiv,dc.
     restarts
-        The restarts of each model's last fit. By default 4.
+        How many independent searches to run when each model is fitted to all the events
+        before the split. By default 4.
     shuffles
-        How often the null test repeats everything in a shuffled order; 0 leaves it out. By
-        default 3.
+        How many times to repeat the evaluation with the cells in a shuffled order, which
+        shows how much of a gain is due to activity alone. 0 skips this test. By default 3.
     block_steps
-        The steps in a block of the bootstrap; by default those scored to the power 2/3, or
-        a tenth of them if that is less.
+        How many successive steps are resampled together in the bootstrap that gives the
+        confidence intervals. They should outlast an aftershock sequence. For n test steps,
+        the default is n to the power 2/3, but at most n/10.
     seed
-        The same seed, input and settings give the same table. By default 1.
+        The seed of the random numbers. The same seed, input and settings give the same
+        table. By default 1.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -222,51 +228,60 @@ def explain(
     Other Parameters
     ----------------
     map
-        The columns of the edges, by name or by number from 1; `weight=` alone ignores the
-        weights.
+        Which columns hold each edge's source, target and weight, by name or by number
+        counting from 1. Write `weight=` with nothing after it to ignore the weights.
     format
-        The format of the edges, where their content does not show it. One of table, edge-
-        list, matrix-market, pajek, gml, graphml.
+        The format of the file of edges. Give it only if the format is not recognised from
+        the file's content. One of table, edge-list, matrix-market, pajek, gml, graphml.
     decimal
-        The decimal mark of the weights, and of any features that leave it open; the other
-        mark then groups thousands. One of point, comma.
+        The decimal mark of the weights. In `explain` it also applies to features whose own
+        numbers do not show their mark. The other mark is then read as a thousands
+        separator. One of point, comma.
     clusters
-        The number of clusters, which must be given.
+        The number of clusters to divide the vertices into, from 2 to 100. It must be given.
     seed
-        The same seed, input and settings give the same tables. By default 1.
+        The seed of the random numbers. The same seed, input and settings give the same
+        tables. By default 1.
     symmetric
-        The edges are undirected and listed both ways; count each pair once.
+        Read an undirected network whose edges are listed in both directions, and count each
+        pair once.
     skip_bad_rows
-        Count and leave out the edges that cannot be read, rather than stop.
+        Skip and count the edges that cannot be read, instead of stopping at the first.
     bad_rows
-        Write the skipped edges to this CSV file.
+        Write the edges that were skipped as unreadable to this CSV file.
     columns
-        Use just these columns, even ones that would be passed over.
+        Use only these columns as features, even those that would be left out by default,
+        such as times.
     exclude
-        Leave these columns out.
+        Do not use these columns as features.
     categorical
-        Read these columns as categories, even if they hold numbers.
+        Treat the values in these columns as categories, even if they are numbers.
     keep
-        Keep the N features of highest score, in place of `cutoff`.
+        Keep the N features with the highest scores. Use it in place of `cutoff`.
     cutoff
-        Keep the features whose score reaches this, by default 0.5.
+        Keep the features whose score is at least this; by default 0.5.
     deviations
-        A score is the size of a feature's clearest weight, less so many standard
+        How cautiously to score the features. A feature has a weight in each cluster, and
+        its score is the largest of their absolute means, each reduced by this many standard
         deviations. By default 1.
     test_share
-        The share of the vertices that is held out of the weights' training. By default 0.3.
+        The share of the vertices that is set aside to test how well the features predict
+        the clusters. By default 0.3.
     prior_sd
-        The standard deviation of the Gaussian prior on each weight. By default 1.
+        The standard deviation of the Gaussian prior on each feature's weight in each
+        cluster. By default 1.
     no_intercept
-        Give the clusters no intercept, so that the features must account for their sizes
-        too.
+        Leave out each cluster's constant term (its intercept), so that the features must
+        also account for the sizes of the clusters.
     restarts
-        How many searches look for the partition that the chains start from. By default 10.
+        How many independent searches to run for the clusters from which the sampling
+        starts. By default 10.
     sweeps
-        The length of each chain over partitions, in sweeps of all the vertices. By default
-        1000.
+        The length of each Markov chain that samples the clusters, in passes over all the
+        vertices. By default 1000.
     steps
-        The length of each chain over weights. By default 10000.
+        The length of each Markov chain that samples the features' weights, in iterations.
+        By default 10000.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -299,37 +314,41 @@ def fetch(
     Other Parameters
     ----------------
     start
-        The first instant, such as 1984-01-01; UTC unless it has an offset. By default the
-        year 1000.
+        Download the events from this time on, such as 1984-01-01. The time is in UTC unless
+        it has an offset. The default is the year 1000.
     end
-        The first instant left out; by default there is none.
+        Download only the events before this time; by default there is no end.
     region
-        The borders in degrees, such as -122/-114/32/37. It is written
-        WEST/EAST/SOUTH/NORTH, or as a tuple.
+        Download only the events within these borders, in degrees, such as -122/-114/32/37.
+        It is written WEST/EAST/SOUTH/NORTH, or as a tuple.
     min_magnitude
-        The least magnitude to ask for.
+        The smallest magnitude to ask the service for.
     magnitude_types
-        The types to take, best first, where an event has no preferred magnitude, such as
-        Mw,MS,mb; by default its first magnitude is taken.
+        The magnitude types to use for an event that has no preferred magnitude, best first,
+        such as Mw,MS,mb. By default the event's first magnitude is used.
     cap
-        The length at which the service cuts replies without saying so; by default any
-        length at or just under a multiple of 1000 is suspected.
+        The number of events at which the service cuts a reply short without saying so. By
+        default a reply is suspected of being cut if its length is at or just under a
+        multiple of 1000.
     skip_bad_rows
-        Count and leave out the rows that cannot be read, rather than stop.
+        Skip and count the rows that cannot be read, instead of stopping at the first.
     cache
-        Where replies are kept; by default quakeblock in $XDG_CACHE_HOME or ~/.cache.
+        The folder in which the service's replies are kept for later runs; by default the
+        folder quakeblock in $XDG_CACHE_HOME or ~/.cache.
     no_cache
-        Neither read nor write a cache.
+        Download everything, and neither read nor write the cache of earlier replies.
     recent
-        Fetch again whatever was younger than this when it was last fetched; by default 30d.
+        How long after an event the service may still revise it; by default 30d. Events that
+        were younger than this when they were last downloaded are downloaded again.
     refresh
-        Fetch everything again.
+        Download everything again and update the cache, to pick up revisions of old events.
     timeout
-        How long the service may stay silent; by default 120s.
+        How long to wait for a service that sends nothing; by default 120s.
     retries
-        How often a failed request is repeated; by default 5 times.
+        How many times to repeat a request that fails; by default 5.
     retry_wait
-        The wait before the first retry, which then doubles; by default 1s.
+        How long to wait before repeating a failed request; by default 1s. The wait doubles
+        after each failure.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -408,85 +427,105 @@ def fit(
     Other Parameters
     ----------------
     map
-        The columns of the edges, by name or by number from 1; `weight=` alone ignores the
-        weights.
+        Which columns hold each edge's source, target and weight, by name or by number
+        counting from 1. Write `weight=` with nothing after it to ignore the weights.
     format
-        The format of the edges, where their content does not show it. One of table, edge-
-        list, matrix-market, pajek, gml, graphml.
+        The format of the file of edges. Give it only if the format is not recognised from
+        the file's content. One of table, edge-list, matrix-market, pajek, gml, graphml.
     decimal
-        The decimal mark of the weights, and of any features that leave it open; the other
-        mark then groups thousands. One of point, comma.
+        The decimal mark of the weights. In `explain` it also applies to features whose own
+        numbers do not show their mark. The other mark is then read as a thousands
+        separator. One of point, comma.
     model
-        The block model; by default sbmiv, or poisson for vbem and blockloading, or
-        bernoulli for svi. One of sbmiv, poisson, bernoulli, dc, bernoulli-dc, lognormal,
-        lognormal-dc, overlapping, poisson-dc, sbmiv-dc, nested.
+        The block model to fit. Choose sbmiv-dc to find earthquake sequences. The default is
+        sbmiv, except that the methods vbem and blockloading default to poisson, and the
+        method svi to bernoulli. One of sbmiv, poisson, bernoulli, dc, bernoulli-dc,
+        lognormal, lognormal-dc, overlapping, poisson-dc, sbmiv-dc, nested.
     method
-        The search. One of auto, vbem, blockloading, filtering, filtering-bayes, embedded,
-        successive, svi. By default auto.
+        The algorithm that searches for the clusters. Keep auto, unless you want to follow a
+        published method. One of auto, vbem, blockloading, filtering, filtering-bayes,
+        embedded, successive, svi. By default auto.
     restarts
-        How many independent searches to run; the best by `criterion` wins. By default 10.
+        How many independent searches to run. The result is the one that scores best, as
+        measured by `criterion`. By default 10.
     shard
-        Run only every N-th restart, from the I-th on; `merge` joins the N folders. It is
-        written I/N, or as a tuple.
+        Share the restarts among N jobs. This job runs every N-th restart, starting from the
+        I-th, and `merge` then joins the N folders. It is written I/N, or as a tuple.
     effort
-        How long auto, or the start of svi, anneals, by default 1; at 0 it only splits and
-        sweeps.
+        How long to search, as a multiple of the usual amount of annealing; by default 1. At
+        0 the search skips annealing and makes only quick, greedy changes. It applies to the
+        method auto, and to the starting clusters of the method svi.
     seed
-        The same seed, input and settings give the same tables. By default 1.
+        The seed of the random numbers. The same seed, input and settings give the same
+        tables. By default 1.
     clusters
-        Fix the number of clusters, counting any irrelevant one but not overlapping's
-        outliers.
+        Find exactly this many clusters; by default the fit chooses the number. A cluster of
+        irrelevant vertices counts as one, but the outliers of the model overlapping do not.
     min_clusters
-        The fewest clusters to allow.
+        The smallest number of clusters that the fit may choose.
     max_clusters
-        Cap the number of clusters; without it the cap is 500, or 2000 for nested, 100 for
-        svi, or 15 for vbem and overlapping.
+        The largest number of clusters that the fit may choose. The default is 500, except
+        that it is 2000 for the model nested, 100 for the method svi, and 15 for the method
+        vbem and the model overlapping.
     criterion
-        What decides between restarts, and between the steps of the papers' methods. One of
-        ilvb, icl. By default ilvb.
+        The score that picks the best restart. The published methods also use it to accept
+        or reject each change to the clusters. One of ilvb, icl. By default ilvb.
     group_similarity
-        Under poisson-dc and sbmiv-dc, join clusters into a group while their similarity is
-        at least this; by default 0.6.
+        Clusters are joined into one group while the similarity of their activity is at
+        least this; by default 0.6. A higher value gives more and smaller groups. Only the
+        models poisson-dc and sbmiv-dc have groups.
     sweeps
-        Under dc and nested, the Gibbs sweeps that estimate `marginal_probability`; by
-        default 40, or none with one restart.
+        How many passes of Gibbs sampling over the vertices are used to estimate
+        `marginal_probability`, which says how certain each vertex's cluster is. The default
+        is 40, or 0 if there is only one restart. It applies to the models dc and nested.
     init
-        Start from the partition in this folder of a fit, or table of `vertex` and
-        `cluster`.
+        Start the search from earlier clusters. Give the folder of a fit, or a table with
+        the columns `vertex` and `cluster`.
     undirected
-        Ignore the direction of edges, adding up both directions.
+        Ignore the direction of the edges. The weights from A to B and from B to A are added
+        up.
     symmetric
-        The edges are undirected and listed both ways; count each pair once.
+        Read an undirected network whose edges are listed in both directions, and count each
+        pair once.
     vertices
-        A table whose column `vertex` adds vertices that have no edge.
+        Also include the vertices in this table's column `vertex`, even if they have no
+        edge.
     skip_bad_rows
-        Count and leave out the rows that cannot be read, rather than stop.
+        Skip and count the rows that cannot be read, instead of stopping at the first.
     bad_rows
-        Write the skipped rows to this CSV file.
+        Write the rows that were skipped as unreadable to this CSV file.
     start
-        The start values, by default subnetwork. One of subnetwork, hierarchical, kmeans,
-        random, largest-gap, optimal-gap.
+        How a published method first divides the vertices, before it improves that division;
+        by default subnetwork. One of subnetwork, hierarchical, kmeans, random, largest-gap,
+        optimal-gap.
     refinement
-        The start of a refinement step, by default random. One of random, nearest, skip.
+        Where a published method puts a cluster's vertices before it reassigns them in a
+        refinement step; by default random. One of random, nearest, skip.
     active
-        Which cluster comes next, by default rate. One of rate, size.
+        How a published method picks the cluster to work on next; by default rate. One of
+        rate, size.
     threshold
-        Leave a cluster alone while all its rates lie below this.
+        Keep a published method from dividing quiet clusters. A cluster whose edge rates all
+        lie below this is divided only if a part of it then rises above it.
     epochs
-        The most passes over the vertices; by default 60 with a degree correction, else 500.
+        The largest number of passes over the vertices that the method svi makes; by default
+        60 for a model with a degree correction, and 500 for the others.
     batch_size
-        The vertices in a minibatch; by default a tenth of them.
+        How many vertices the method svi updates at a time (a minibatch); by default a tenth
+        of them.
     prior_shape
-        The shape of the Gamma prior on Poisson rates, by default 1/3, or 1 for poisson-dc
-        and sbmiv-dc.
+        The shape parameter of the Gamma prior on the Poisson rates between clusters; by
+        default 1/3, or 1 for the models poisson-dc and sbmiv-dc.
     prior_rate
-        Its rate, by default 1/1000, or 1 for those two.
+        The rate parameter of the Gamma prior on the Poisson rates between clusters; by
+        default 1/1000, or 1 for the models poisson-dc and sbmiv-dc.
     prior_alpha
-        The alpha of the Beta prior on Bernoulli probabilities, by default 1/2.
+        The parameter alpha of the Beta prior on the probability of an edge; by default 1/2.
     prior_beta
-        Its beta, by default 1/2.
+        The parameter beta of the Beta prior on the probability of an edge; by default 1/2.
     prior_concentration
-        The concentration of the Dirichlet prior on the clusters' proportions, by default 1.
+        The concentration of the Dirichlet prior on the clusters' shares of the vertices; by
+        default 1.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -671,17 +710,21 @@ def network(
     Other Parameters
     ----------------
     links
-        Which two events make a step. One of next, parent. By default next.
+        Which pairs of events are linked. Each pair makes one step, from the earlier event's
+        cell to the later event's cell. One of next, parent. By default next.
     keep_loops
-        Keep the steps from a cell to itself as edges.
+        Keep loops, which are steps from a cell to itself. The model sbmiv-dc needs them to
+        find sequences that stay within one cell or a few.
     weight
-        What an edge weighs; all but count are for the log-normal models. One of count,
-        moment, waiting-time. By default count.
+        What the weight of an edge measures, given all the steps from one cell to another.
+        Any choice but count is meant for the log-normal models. One of count, moment,
+        waiting-time. By default count.
     max_gap
-        Leave out the steps that take longer than this, such as 90s, 30min, 12h or 7d.
+        Leave out a step if its two events are further apart in time than this, such as 90s,
+        30min, 12h or 7d.
     max_distance_km
-        Leave out the steps between epicentres further apart than this, along a great
-        circle.
+        Leave out a step if its two epicentres are further apart than this many kilometres,
+        along a great circle.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -704,13 +747,15 @@ def predict(
     Other Parameters
     ----------------
     cell
-        The cell, or other vertex, that the step starts from.
+        The cell (or, in another kind of network, the vertex) whose likeliest next cells you
+        want.
     top
         How many of the likeliest next cells to list; by default 10.
     target
-        Give only the step to this one.
+        Report only the step to this cell, instead of listing the likeliest next cells.
     pairs
-        Give the pairs in this table of `source` and `target`, in place of `cell`.
+        Report the pairs of cells in this table, which has the columns `source` and
+        `target`. Use it in place of `cell`.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -723,6 +768,8 @@ def report(
     output: Path = "report.html",
     *,
     overlay: FileSetting | None = None,
+    column_width: bool = False,
+    group: int | None = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> pathlib.Path:
@@ -732,6 +779,11 @@ def report(
     ----------------
     overlay
         Lines, polygons or points to draw on the map, such as faults: GeoJSON in degrees.
+    column_width
+        Draw the SVG files 88 mm wide, for a journal's column.
+    group
+        Single out this group in the SVG files of the map and the time line; for a model
+        without groups, this cluster.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -895,18 +947,21 @@ def sequences(
     Other Parameters
     ----------------
     b_value
-        The slope of the Gutenberg-Richter law, which sets how much further a larger parent
-        reaches. By default 1.
+        The Gutenberg-Richter b-value. The higher it is, the further in time and space a
+        large event can claim others as its aftershocks. By default 1.
     fractal_dimension
-        The fractal dimension of the epicentres, which is the power of distance in the
-        proximity. By default 1.6.
+        The fractal dimension of the epicentres. Distance is raised to this power in the
+        proximity, the measure of how close two events are. By default 1.6.
     threshold
-        The log10 proximity below which an event joins its parent's sequence, or mixture to
-        estimate it from the two modes of the proximities. By default -5.
+        An event joins the sequence of its parent (its nearest earlier event) if the log10
+        of their proximity is below this. Give mixture to estimate the threshold from the
+        two modes in the distribution of proximities. By default -5.
     use_depth
-        Measure distance between hypocentres, wherever both events have a depth.
+        Measure distances between hypocentres instead of epicentres, wherever both events
+        have a depth.
     decluster
-        Keep only the singles and the mainshocks.
+        Drop the foreshocks and aftershocks, keeping only mainshocks and events that stand
+        alone.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -933,24 +988,28 @@ def simulate_catalogue(
     Other Parameters
     ----------------
     seed
-        The same seed and settings give the same catalogue. By default 1.
+        The seed of the random numbers. The same seed and settings give the same catalogue.
+        By default 1.
     events
         How many events to write. By default 50000.
     region
-        Where they happen. It is written W/E/S/N, or as a tuple. By default -122/-114/32/37.
+        The borders of the region in which the events occur, in degrees. It is written
+        W/E/S/N, or as a tuple. By default -122/-114/32/37.
     start
-        When the catalogue begins. By default 2000-01-01T00:00:00Z.
+        The time at which the catalogue begins. By default 2000-01-01T00:00:00Z.
     years
-        Roughly how long it lasts: it ends when it has its events. By default 20.
+        Roughly how many years the catalogue covers. It ends as soon as it has the number of
+        events asked for. By default 20.
     faults
-        How many faults carry the seismicity. By default 10.
+        How many faults to place in the region. By default 10.
     mc
-        The magnitude from which every event is recorded; some smaller ones are too. By
-        default 1.5.
+        The magnitude of completeness. Every event from this magnitude up is recorded, and
+        so are some smaller ones. By default 1.5.
     b_value
-        The slope of the Gutenberg-Richter law. By default 1.
+        The Gutenberg-Richter b-value of the magnitudes. By default 1.
     truth
-        Also write each event's origin, fault and parent to this table.
+        Also write the truth to this table: how each event arose, its fault, and the event
+        that triggered it.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -1005,61 +1064,79 @@ def simulate_graph(
     Other Parameters
     ----------------
     seed
-        The same seed and settings give the same graph. By default 1.
-    model
-        By default the preset's; else sbmiv if there are irrelevant vertices, and poisson if
-        not. One of sbmiv, poisson, bernoulli, dc, bernoulli-dc, lognormal, lognormal-dc,
-        overlapping, poisson-dc, sbmiv-dc, nested.
-    vertices
-        How many vertices in all, each in a cluster drawn evenly; by default 1000, or the
-        preset's.
-    clusters
-        How many clusters, apart from the irrelevant one; by default 5, or the preset's.
-    sizes
-        The exact size of each cluster, in place of `vertices` and `clusters`.
-    undirected
-        Draw each pair of vertices once.
-    truth
-        Also write each vertex's cluster to this table.
-    preset
-        Take the block matrix from one of the papers' planted tests. One of blockloading-
-        bernoulli, blockloading-poisson.
-    matrix
-        Take it from a square of numbers, or a table of `source_cluster`, `target_cluster`,
-        `mean`.
-    inner
-        Or give the mean weight of a pair inside a cluster, by default 0.5.
-    outer
-        And that of a pair between two clusters, by default 0.05.
-    irrelevant
-        How many of the vertices are irrelevant; by default a quarter under sbmiv, and half
-        under sbmiv-dc.
-    noise_rate
-        The one rate of every pair that has an irrelevant vertex, by default 0.01.
-    inner_weight
-        The median weight of an edge inside a cluster, by default 5.
-    outer_weight
-        And that of an edge between two clusters, by default 1.
-    log_deviation
-        The standard deviation of the logarithm of a weight, by default 1.
-    shares
-        The probability that a vertex joins each class; by default 1/K, or 1/2 for one
-        class.
-    lambda_
-        What a shared class adds to the log-odds of an edge, by default 6.
-    epsilon
-        What each class of either end adds, and each two different ones take away, by
+        The seed of the random numbers. The same seed and settings give the same graph. By
         default 1.
+    model
+        The block model to draw the graph from. The default is poisson, unless a preset or
+        another setting implies a model: irrelevant vertices imply sbmiv, overlapping
+        classes imply overlapping, and features imply dc. One of sbmiv, poisson, bernoulli,
+        dc, bernoulli-dc, lognormal, lognormal-dc, overlapping, poisson-dc, sbmiv-dc,
+        nested.
+    vertices
+        The total number of vertices, each of which is put in a cluster at random; by
+        default 1000, or the preset's number.
+    clusters
+        The number of clusters, not counting that of the irrelevant vertices; by default 5,
+        or the preset's number.
+    sizes
+        The exact number of vertices in each cluster. Use it in place of `vertices` and
+        `clusters`.
+    undirected
+        Make an undirected graph, in which each pair of vertices is drawn once.
+    truth
+        Also write each vertex's true cluster to this table.
+    preset
+        Take the block matrix (the mean edge weight between each two clusters) from a test
+        in Willenbockel and Schütte's paper on Blockloading. One of blockloading-bernoulli,
+        blockloading-poisson.
+    matrix
+        Read the block matrix (the mean edge weight between each two clusters) from this
+        file: a square of numbers, or a table with the columns `source_cluster`,
+        `target_cluster` and `mean`.
+    inner
+        The mean edge weight between two vertices of the same cluster, if no preset or
+        matrix is given; by default 0.5.
+    outer
+        The mean edge weight between two vertices of different clusters, if no preset or
+        matrix is given; by default 0.05.
+    irrelevant
+        How many of the vertices are irrelevant, which means that they link to all vertices
+        at one rate; by default a quarter for the model sbmiv, and half for sbmiv-dc.
+    noise_rate
+        The mean edge weight between an irrelevant vertex and any other vertex; by default
+        0.01.
+    inner_weight
+        In the log-normal models, the median weight of an edge inside a cluster; by default
+        5.
+    outer_weight
+        In the log-normal models, the median weight of an edge between two clusters; by
+        default 1.
+    log_deviation
+        In the log-normal models, the standard deviation of the logarithm of a weight; by
+        default 1.
+    shares
+        In the model overlapping, the probability that a vertex joins each class; by default
+        1/K for K classes, or 1/2 if there is only one.
+    lambda_
+        In the model overlapping, how much each class that two vertices share adds to the
+        log-odds of an edge between them; by default 6.
+    epsilon
+        In the model overlapping, how much each class of either vertex adds to the log-odds
+        of an edge, and how much each pair of different classes, one at each end, takes
+        away; by default 1.
     baseline
-        The log-odds of an edge between two outliers, by default -5.5.
+        In the model overlapping, the log-odds of an edge between two vertices that are in
+        no class; by default -5.5.
     features
-        Draw the clusters from a softmax of random features, and write those to this table.
+        Give the vertices random features that decide their clusters through a softmax, and
+        write the features to this table, for use with `explain`.
     signal_features
-        How many features decide the clusters, by default 3.
+        How many features influence the clusters; by default 3.
     noise_features
-        How many more do not, by default 3.
+        How many further features have no influence on the clusters; by default 3.
     feature_weight
-        The largest weight of a feature that decides, by default 2.
+        How strongly a feature influences the clusters, as its largest weight in the
+        softmax; by default 2.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -1087,27 +1164,32 @@ def stats(
     Other Parameters
     ----------------
     map
-        The columns of the edges, by name or by number from 1; `weight=` alone ignores the
-        weights.
+        Which columns hold each edge's source, target and weight, by name or by number
+        counting from 1. Write `weight=` with nothing after it to ignore the weights.
     format
-        The format of the edges, where their content does not show it. One of table, edge-
-        list, matrix-market, pajek, gml, graphml.
+        The format of the file of edges. Give it only if the format is not recognised from
+        the file's content. One of table, edge-list, matrix-market, pajek, gml, graphml.
     decimal
-        The decimal mark of the weights, and of any features that leave it open; the other
-        mark then groups thousands. One of point, comma.
+        The decimal mark of the weights. In `explain` it also applies to features whose own
+        numbers do not show their mark. The other mark is then read as a thousands
+        separator. One of point, comma.
     degrees
-        Also write the distributions of degree and strength to this table.
+        Also write to this table the distributions of degree (a vertex's number of edges)
+        and strength (their total weight).
     undirected
-        Ignore the direction of edges, adding up both directions.
+        Ignore the direction of the edges. The weights from A to B and from B to A are added
+        up.
     symmetric
-        The edges are undirected and listed both ways; count each pair once.
+        Read an undirected network whose edges are listed in both directions, and count each
+        pair once.
     vertices
-        A table whose column `vertex` adds vertices that have no edge.
+        Also include the vertices in this table's column `vertex`, even if they have no
+        edge.
     skip_bad_rows
-        Count and leave out the rows that cannot be read, rather than stop.
+        Skip and count the rows that cannot be read, instead of stopping at the first.
     seed
-        The seed of the random graphs, and of the samples that a large graph gets; by
-        default 1.
+        The seed of the random networks that the figures are compared with, and of the
+        samples from which a large network's figures are estimated; by default 1.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress
@@ -1129,11 +1211,11 @@ def trust(
     Other Parameters
     ----------------
     no_refits
-        Skip the checks that need another fit: the shifted grid, and the gains in free
-        energy.
+        Save time by skipping the checks that need another fit: the shifted grid, and the
+        gains in free energy (the fit's score) over a single cluster.
     restarts
-        The restarts of the fit on the shifted grid, and of that to shuffled targets. By
-        default 1.
+        How many independent searches to run in the fit on the shifted grid, and in the fit
+        to the shuffled network. By default 1.
     threads
         How many threads to use, by default one for each core; results do not depend on it.
     progress

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::manifest::{checksum, files_under};
 use super::stages::Stages;
-use crate::io::folders::partitions;
+use crate::io::folders;
 use crate::io::provenance::{InputRecord, StageRecord, VERSION, hex};
 
 /// Takes the fingerprint by hashing the files. Returns `None` for a pipe or a server.
@@ -19,20 +19,25 @@ pub(super) fn before_reading(stages: &Stages) -> Option<String> {
     if stages.fetch.is_some() {
         return None;
     }
-    let files = stages.ingest.iter().flat_map(|ingest| &ingest.files);
-    combine(stages, files.map(|file| hash_file(file)).collect::<Option<_>>()?)
+    let named = stages.ingest.as_ref().map_or(&[][..], |ingest| &ingest.files);
+    let content = |file: &PathBuf| match named.contains(file) {
+        true => hash_file(file),
+        false => Some(with_partitions(hash_file(file)?, file, named)),
+    };
+    combine(stages, folders::expand(named).ok()?.iter().map(content).collect::<Option<_>>()?)
+}
+
+/// A path such as `type=explosion/0.parquet` holds a column, so it is part of the content.
+fn with_partitions(checksum: String, file: &Path, named: &[PathBuf]) -> String {
+    let partitions = folders::partitions(file, named);
+    partitions.iter().fold(checksum, |text, partition| format!("{text}{partition:?}"))
 }
 
 /// Takes the fingerprint from the checksums that the first stage recorded, unless one is missing.
 pub(super) fn after_reading(stages: &Stages, source: &StageRecord) -> Option<String> {
     let files = stages.ingest.as_ref().map_or(&[][..], |ingest| &ingest.files);
-    // A path such as `type=explosion/0.parquet` holds a column, so it is part of the content.
-    let content = |input: &InputRecord| {
-        let partitions = partitions(Path::new(&input.path), files);
-        partitions
-            .iter()
-            .fold(input.sha256.clone(), |text, partition| format!("{text}{partition:?}"))
-    };
+    let content =
+        |input: &InputRecord| with_partitions(input.sha256.clone(), Path::new(&input.path), files);
     let checksums: Vec<_> = source.inputs.iter().map(content).collect();
     (checksums.len() >= files.len()).then(|| combine(stages, checksums))?
 }

@@ -13,7 +13,7 @@ fn meaning(measure: Measure) -> &'static str {
         Measure::Agreement => "with the earthquake sequences; 1 is full, 0 is chance",
         Measure::Found => "share of the cells in sequences that are not background",
         Measure::SetAside => "share of the steady cells that are background",
-        Measure::Activity => "if near 1, the fit only sorts the cells by how busy they are",
+        Measure::Activity => "if near 1, the fit only sorts the cells by their numbers of events",
         Measure::SeedNmi => "agreement between the restarts of the search; 1 is full",
         Measure::ShiftedGridNmi => "agreement with a grid shifted by half a cell",
         Measure::Gain => "how much better the fit scores than a single cluster",
