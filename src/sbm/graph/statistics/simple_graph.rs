@@ -18,7 +18,7 @@ use crate::sbm::graph::Graph;
 const MAX_ROUNDS: usize = 20;
 /// A large graph gets fewer, so that they redraw about [`MAX_TRADED_ENDS`] in all. Without hubs a
 /// round leaves about a quarter of the edges in place, so this many leave next to none.
-const MIN_ROUNDS: usize = 8;
+const MIN_ROUNDS: usize = 6;
 const MAX_TRADED_ENDS: usize = 1 << 26;
 /// Vertices are paired in the order of their log degrees, plus uniform noise of this width.
 const PAIRING_NOISE: f32 = 4.0;

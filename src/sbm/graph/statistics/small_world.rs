@@ -163,6 +163,8 @@ fn search(graph: &SimpleGraph, sources: &[usize]) -> [f64; 2] {
                 arriving[far as usize] |= bits;
             }
         }
+        // In this order, the next frontier reads its neighbours from memory in one pass.
+        touched.sort_unstable();
         for vertex in touched.drain(..) {
             let new = std::mem::take(&mut arriving[vertex]) & !reached[vertex];
             if new != 0 {
