@@ -123,10 +123,11 @@ fn summary_notes(graph: &Graph, clustering: &Clustering, plan: &FitPlan) -> Vec<
     let (best, FitPlan { model, method, .. }) = (clustering.best(), plan);
     let irrelevant =
         plan.has_relevance().then(|| format!(", irrelevant vertices {}", best.irrelevant()));
-    let groups =
-        clustering.fitted.groups.as_ref().map(|groups| {
-            format!(", groups {} (bursts {})", groups.numbers().len(), groups.bursts)
-        });
+    let groups = clustering.fitted.groups.as_ref().map(|groups| {
+        let numbers = groups.numbers();
+        let background = if numbers.contains(&0) { " counting the background" } else { "" };
+        format!(", groups {} (bursts {}){background}", numbers.len(), groups.bursts)
+    });
     let mut notes = vec![
         format!("vertices {}, edges {}", graph.vertex_count(), graph.edge_count()),
         format!(

@@ -56,7 +56,7 @@ fn how_far_to_trust(contents: &Contents, files: &mut FigureFiles) -> Result<Opti
     let content = html! {
         @if !warnings.is_empty() {
             ul class="notice warnings" {
-                @for warning in warnings { li { "Warning from " (warning) "." } "\n" }
+                @for warning in warnings { li { "Warning from the stage " (warning) "." } "\n" }
             }
         }
         @if let Some(fit) = contents.fits.first() { (trust::answers(fit)?) }

@@ -96,17 +96,20 @@ fn label(members: &Members, mainshock: Option<usize>, events: &Events) -> String
         Some(format!("M{magnitude:.1} {}", date(events.times[row])))
     };
     let earthquake = members.largest.and_then(name);
-    let busiest = || {
-        let times: Vec<i64> = members.rows.iter().map(|&row| events.times[row]).collect();
-        BusiestPeriod::of(&times).map(|period| format!("busiest from {}", date(period.start)))
-    };
+    let times: Vec<i64> = members.rows.iter().map(|&row| events.times[row]).collect();
+    let period = BusiestPeriod::of(&times);
+    let busiest = period.map(|period| format!("busiest from {}", date(period.start)));
+    let is_apart = period
+        .zip(members.largest)
+        .is_some_and(|(period, row)| period.is_burst_apart_from(events.times[row], times.len()));
     match (members.group == BACKGROUND, earthquake) {
         (true, Some(earthquake)) => format!("background, up to {earthquake}"),
         (true, None) => "background".to_owned(),
-        (false, Some(earthquake)) => match mainshock.and_then(name) {
-            Some(mainshock) => format!("{earthquake}, in the sequence of {mainshock}"),
-            None => earthquake,
+        (false, Some(earthquake)) => match (mainshock.and_then(name), busiest) {
+            (Some(mainshock), _) => format!("{earthquake}, in the sequence of {mainshock}"),
+            (None, Some(busiest)) if is_apart => format!("{earthquake}, but {busiest}"),
+            (None, _) => earthquake,
         },
-        (false, None) => busiest().unwrap_or_else(|| "no events".into()),
+        (false, None) => busiest.unwrap_or_else(|| "no events".into()),
     }
 }

@@ -10,7 +10,7 @@ pub(crate) mod labelled_events;
 pub(crate) mod members;
 pub(crate) mod place;
 mod profiles;
-mod timing;
+pub(crate) mod timing;
 
 use std::path::Path;
 

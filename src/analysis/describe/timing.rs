@@ -10,7 +10,7 @@ const MIN_EVENTS_FOR_BURSTINESS: usize = 10;
 
 /// The period that starts at an event and holds the most events, or the first of several such.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct BusiestPeriod {
+pub(crate) struct BusiestPeriod {
     pub start: i64,
     pub events: usize,
 }
@@ -23,6 +23,13 @@ impl BusiestPeriod {
             Self { start, events }
         };
         times.iter().enumerate().map(from).min_by_key(|period| std::cmp::Reverse(period.events))
+    }
+
+    /// Whether it stands out among `all` the events, and yet lies over a year from `time`. An
+    /// earthquake of that time would be a misleading name for them. The limits are heuristics.
+    pub fn is_burst_apart_from(self, time: i64, all: usize) -> bool {
+        self.events >= (all / 10).max(MIN_EVENTS_FOR_BURSTINESS)
+            && (time - self.start).abs() > 365 * DAY
     }
 }
 

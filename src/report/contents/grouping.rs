@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 use super::activity::{Activity, Earthquake};
 use super::descriptions::Profile;
 use crate::analysis::describe::cell_fit::{BACKGROUND, Level};
+use crate::analysis::describe::timing::BusiestPeriod;
 use crate::error::Result;
 use crate::fit::store::stored_fit::StoredFit;
 use crate::report::draw::palette::{COLOUR_COUNT, ClusterStyle};
@@ -24,6 +25,8 @@ pub(crate) struct Group {
     pub style: ClusterStyle,
     /// How many of the other restarts found it too.
     pub found_again: usize,
+    /// Whether most of them did not.
+    pub is_doubtful: bool,
 }
 
 impl Group {
@@ -31,12 +34,28 @@ impl Group {
         self.number == BACKGROUND
     }
 
-    /// Names it by its largest earthquake, or else by its busiest period. The background has none.
+    /// Its largest earthquake, unless that came in another year than its main burst of events.
+    pub fn main_earthquake(&self) -> Option<&Earthquake> {
+        let is_apart = |event: &Earthquake| {
+            let (start, events) = self.profile.as_ref()?.busiest?;
+            Some(
+                BusiestPeriod { start: start.0, events }
+                    .is_burst_apart_from(event.time.0, self.events?),
+            )
+        };
+        self.largest.as_ref().filter(|event| is_apart(event) != Some(true))
+    }
+
+    /// Its number, with a question mark if it is doubtful.
+    pub fn marked_number(&self) -> String {
+        format!("{}{}", self.number, if self.is_doubtful { "?" } else { "" })
+    }
+
+    /// Names it by its main earthquake, or else by its busiest period. The background has none.
     pub fn name(&self) -> Option<String> {
         let busiest =
             || Some(format!("busiest from {}", phrases::date(self.profile.as_ref()?.busiest?.0)));
-        self.largest
-            .as_ref()
+        self.main_earthquake()
             .map(Earthquake::name)
             .or_else(busiest)
             .filter(|_| !self.is_background())
@@ -45,9 +64,9 @@ impl Group {
     /// Its number and its name, as in `5: M7.3 1992-06-28`.
     pub fn label(&self) -> String {
         match self.name() {
-            Some(name) => format!("{}: {name}", self.number),
+            Some(name) => format!("{}: {name}", self.marked_number()),
             None if self.is_background() => "background".to_owned(),
-            None => self.number.to_string(),
+            None => self.marked_number(),
         }
     }
 }
@@ -102,6 +121,7 @@ impl Grouping {
             profile: None,
             style: ClusterStyle::IRRELEVANT,
             found_again: 0,
+            is_doubtful: false,
         };
         let mut groups: Vec<Group> = numbers.into_iter().map(empty).collect();
         let probabilities = probabilities(stored, level)?;

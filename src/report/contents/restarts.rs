@@ -62,6 +62,9 @@ pub(super) fn count_finds(fit: &StoredFit, best: usize, grouping: &mut Grouping)
         .values()
         .flat_map(groups_found)
         .for_each(|index| grouping.groups[index].found_again += 1);
+    for group in grouping.groups.iter_mut().filter(|group| !group.is_background()) {
+        group.is_doubtful = 2 * group.found_again < restarts.len();
+    }
     Ok(())
 }
 

@@ -31,14 +31,22 @@ pub(super) fn caption(fit: &ReportedFit, grid: Grid, projection: &Projection) ->
             format!("A label gives a {noun}'s number, and points to its {target}."),
         ),
         (
+            grouping.largest_first().any(|it| it.largest.is_some() && it.main_earthquake().is_none()),
+            "Where that came in another year than its main burst, the label dates the burst instead.".into(),
+        ),
+        (
+            grouping.largest_first().any(|group| group.is_doubtful),
+            format!("A question mark means that most other seeds do not find that {noun}."),
+        ),
+        (
             grid.has_layers(),
             format!("Of cells above one another, the one with the most {most} shows."),
         ),
         (
             fit.edges.is_some(),
             format!(
-                "On the wide map, arrows show the heaviest edges of a chosen {noun}; they do \
-                     not mean triggering."
+                "On a wide screen, arrows show the commonest steps of a chosen {noun}; they do \
+                 not mean triggering."
             ),
         ),
         (is_close_up, "Coasts, lakes and borders are only rough at this scale.".into()),

@@ -94,11 +94,11 @@ impl Map<'_> {
     /// Labels a group with its number, and with its name too if `is_named`.
     fn label(&self, projection: &Projection, index: usize, is_named: bool) -> Option<Label> {
         let group = &self.fit.grouping.groups[index];
-        let point = match &group.largest {
+        let point = match group.main_earthquake() {
             Some(event) => projection.place(event.epicentre),
             None => projection.cell(&self.borders[*self.cells.members[index].last()?]).centre(),
         };
-        let text = if is_named { group.label() } else { group.number.to_string() };
+        let text = if is_named { group.label() } else { group.marked_number() };
         Some(Label { number: group.number, text, colour: group.style.colour, point })
     }
 

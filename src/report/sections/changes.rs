@@ -84,8 +84,8 @@ fn changed_cells(changes: &LoadedTable) -> Result<Markup> {
                 "In the fit " (own[0].0) ", " (pluralise(own.len(), "cell")) " changed: "
                 (tally(own.iter().map(|row| row.1))) ". "
             }
-            "A cell appears with its first event, moves to another cluster, and becomes irrelevant "
-            "when it enters cluster 0."
+            "A cell has appeared if it had its first event, and has moved if its cluster changed. "
+            "It became irrelevant if it entered cluster 0, whose cells show no pattern."
         } "\n"
         (details(&summary, excerpt(changes, CELL_COLUMNS, 0..shown)?))
     })

@@ -31,7 +31,9 @@ pub(crate) fn figures(fit: &ReportedFit, files: &mut FigureFiles) -> Result<Mark
             " of " (with_commas(fit.score.round())) " nats. Lower is better, but only beside "
             "another fit of the same likelihood to the same network."
             @if stored.numbers.first() == Some(&0) {
-                " Cluster 0 has the " (pluralise(fit.sizes[0], noun)) " that the model sets aside."
+                " Cluster 0 has the " (pluralise(fit.sizes[0], noun)) " that show no pattern, "
+                "which the model calls irrelevant."
+                @if fit.has_groups() { " The background is that cluster and any that resemble it, less the cells with a burst of their own." }
             }
             @if fit.has_groups() {
                 " These figures number the clusters, not the groups, and give each the colour of \

@@ -86,6 +86,9 @@ pub(super) fn describe(fit: &ReportedFit, group: &Group) -> Markup {
             " Its busiest 30 days began on " (date(start)) ", and hold "
             (percent_of(events, group.events.unwrap_or(events))) " of its events."
         }
+        @if group.largest.is_some() && group.main_earthquake().is_none() && !group.is_background() {
+            " So its largest earthquake was no part of that burst."
+        }
     }
 }
 
@@ -136,7 +139,7 @@ pub(crate) fn groups(contents: &Contents, fit: &ReportedFit) -> Markup {
                             (capitalised(&grouping.title(group)))
                         }
                         (describe(fit, group))
-                        @if 2 * group.found_again < grouping.other_restarts {
+                        @if group.is_doubtful {
                             " " i { "It is doubtful, since most other seeds do not find it." }
                         }
                     } "\n"

@@ -46,8 +46,8 @@ fn columns(fit: &ReportedFit) -> Vec<GroupColumn<'_>> {
         column(
             "found again",
             &format!(
-                "the other restarts, or searches from other random numbers, with a {} that \
-                 shares over half of the {shared} that lie in either.",
+                "how many of the other restarts, or searches from other random numbers, have a {} \
+                 with mostly the same {shared}.",
                 fit.grouping.noun()
             ),
             move |it| (restarts > 0).then(|| format!("{} of {restarts}", it.found_again)),

@@ -123,8 +123,9 @@ impl McVariation {
             Some(match mc.is_some_and(|mc| mc > high - 0.25) {
                 true => format!("{finding}, and the cut suits both"),
                 false => format!(
-                    "warning: {finding}, so the clusters may reflect the seismic network; raise \
-                     --mc or {remedy}"
+                    "warning: {finding}, so results may reflect where and when there were \
+                     stations; raise --mc to {:?} or {remedy}",
+                    ((high - 0.2) * 10.0).round() / 10.0
                 ),
             })
         };

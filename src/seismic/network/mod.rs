@@ -154,10 +154,12 @@ pub fn network(events: Table, settings: &NetworkSettings) -> Result<Network> {
             }));
         }
 
+        let loops = edges.iter().filter(|([source, target], _)| source == target).count();
         let grid = Grid::from_provenance(&input.provenance);
         let (edges, cells) = (counter.edge_table(edges), counter.cells.table(grid));
         let notes = &mut record.notes;
-        notes.push(format!("{} edges between {} cells", edges.num_rows(), cells.num_rows()));
+        let loops = if loops > 0 { format!(", of which {loops} are loops") } else { String::new() };
+        notes.push(format!("{} edges between {} cells{loops}", edges.num_rows(), cells.num_rows()));
         let mut of_grid = input.provenance.last("grid").into_iter().flat_map(|grid| &grid.notes);
         if !of_grid.any(|note| note.starts_with(TOO_SPARSE)) {
             let remedy = "use a larger --cell-km or a lower --mc";

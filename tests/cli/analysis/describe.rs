@@ -302,3 +302,22 @@ fn a_label_names_a_mainshock_elsewhere_if_most_of_its_sequence_is_here() {
         );
     }
 }
+
+#[test]
+fn a_label_dates_a_burst_that_came_years_from_the_largest_earthquake() {
+    let sandbox = fitted("", "--restarts 1");
+    let cells = sandbox.table("fit/assignments.parquet").having("cluster", "1");
+    let (latitude, longitude) = cells.pairs::<f64, f64>("latitude", "longitude")[0];
+    let row = |date: &str, magnitude| format!("{date},{latitude},{longitude},{magnitude}\n");
+    for (date, burst, label) in [
+        ("1930-05-06", 10, "M7.0 1930-05-06, but busiest from 2020-01-10"),
+        ("1930-05-06", 9, "M7.0 1930-05-06"),
+        ("2019-05-06", 10, "M7.0 2019-05-06"),
+    ] {
+        let rows: String = (10..10 + burst).map(|day| row(&format!("2020-01-{day}"), 3)).collect();
+        sandbox
+            .write("few.csv", format!("time,latitude,longitude,magnitude\n{}{rows}", row(date, 7)));
+        let profile = describe(&sandbox, "--events few.csv").having("cluster", "1");
+        assert_eq!(profile.texts("label"), [label]);
+    }
+}

@@ -139,8 +139,8 @@ fn an_unchanged_folder_is_recognised_before_any_stage_runs() {
     nightly.shell("mkdir -p parts/year=1").succeeds();
     nightly.write("parts/year=1/0.csv", nightly.text(0..2000));
     nightly.run("run p.toml parts").succeeds().says("ingest: read");
-    let log = nightly.shell("quakeblock run p.toml parts 2>&1");
-    assert!(log.text().contains(UNCHANGED) && !log.text().contains("ingest: read"));
+    let log = nightly.shell("quakeblock run p.toml parts 2>&1").text();
+    assert!(log.contains(UNCHANGED) && !log.contains("ingest: read"));
     nightly.write("parts/year=1/1.csv", nightly.text(2000..2010));
     nightly.run("run p.toml parts").succeeds().says("run: published");
 }
