@@ -49,7 +49,8 @@ def draw_map(cells: Table, by: str, ax: Any) -> Any:
     if len(sizes) > len(colour):
         legend.append((f"{len(sizes) - len(colour)} smaller {by}s", OTHERS))
     if 0 in labels:
-        legend.append((f"set aside ({labels.count(0)} cells)", BACKGROUND))
+        name = "background" if by == "group" else "irrelevant"
+        legend.append((f"{name} ({labels.count(0)} cells)", BACKGROUND))
     colour[0] = BACKGROUND
 
     # Longitudes run from 0 to 360 if that makes the map narrower.

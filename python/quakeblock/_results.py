@@ -104,10 +104,9 @@ class Fit(_Folder):
     def _repr_html_(self) -> str:
         level = self._default_level()
         sizes = collections.Counter(self.table("assignments").column(level))
+        zero = "0 (background)" if level == "group" else "0 (irrelevant)"
         rows: list[Any] = [(level, "vertices")]
-        rows += [
-            (number or "0 (set aside)", size) for number, size in sizes.most_common(LARGEST_SHOWN)
-        ]
+        rows += [(number or zero, size) for number, size in sizes.most_common(LARGEST_SHOWN)]
         if len(sizes) > LARGEST_SHOWN:
             rows.append(
                 (
