@@ -148,7 +148,7 @@ fn cliques_that_gain_only_all_together_are_found_as_well_as_from_the_truth() {
 #[test]
 fn marginal_probabilities_tell_which_vertices_are_in_their_planted_cluster() {
     let sandbox = Sandbox::new();
-    plant(&sandbox, &[(200, 0.65), (800, 1.0)], 5);
+    plant(&sandbox, &[(200, 0.5), (800, 1.0)], 5);
     for model in ["dc", "nested"] {
         let fit = format!("fit edges.csv --model {model} --clusters 4");
         sandbox.run(&format!("{fit} --restarts 2 -o fit")).succeeds();

@@ -81,11 +81,11 @@ fn assert_runs_intact(sandbox: &Sandbox) {
     for id in sandbox.list("out/runs") {
         let manifest = manifest(sandbox, &format!("out/runs/{id}"));
         let files = manifest["files"].as_array().unwrap();
-        // Each fit has nine tables of its own, three that describe it, and up to five figures. With
+        // Each fit has nine tables of its own, three that describe it, and up to six figures. With
         // one restart it has no figure of their agreement.
         let files_of_fit = |fit: &Value| {
             9 + 3
-                + 4
+                + 5
                 + usize::from(fit["settings"]["restarts"] != 1 || !manifest["previous"].is_null())
         };
         let of_fits: usize = manifest["fits"].as_object().unwrap().values().map(files_of_fit).sum();

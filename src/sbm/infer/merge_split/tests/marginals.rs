@@ -13,7 +13,7 @@ fn loosely_tied_vertices_between_two_cliques() {
     // Vertices 0 to 11 are two cliques too heavy to leave, and 12 to 15 are tied to both.
     let pairs = (0..12).flat_map(|a| (0..a).map(move |b| (a, b)));
     let mut edges: Vec<_> = pairs.filter(|(a, b)| a / 6 == b / 6).map(|(a, b)| (a, b, 4)).collect();
-    edges.extend((0..6).map(|a| (a, a + 6, 2)));
+    edges.extend((0..12).map(|a| (a, (a + 6) % 12, 1)));
     let loose = [(12, 0), (12, 13), (13, 6), (14, 1), (14, 7), (14, 15), (15, 2), (15, 8)];
     edges.extend(loose.map(|(a, b)| (a, b, 1)));
     let with_loose_labels = |bits: u32| {
