@@ -30,6 +30,8 @@ use crate::io::time::Time;
 use crate::progress;
 
 const STAGE: &str = "ingest";
+/// The key of the stage's results that counts the identical rows which it kept.
+pub(crate) const IDENTICAL_ROWS: &str = "identical_rows";
 /// Notes are limited, since hundreds of files may each have the same thing to say.
 const MAX_NOTES_OF_A_KIND: usize = 3;
 
@@ -73,7 +75,9 @@ pub fn ingest_with_tables(tables: Vec<Table>, settings: &IngestSettings) -> Resu
         let source = IngestSource {
             unread,
             bad_rows: BadRowLog::new(settings.skip_bad_rows, settings.bad_rows.as_deref())?,
-            sorter: Sorter::new(settings.keep_duplicates).comparing_places(),
+            sorter: Sorter::new(settings.keep_duplicates)
+                .comparing_places()
+                .dropping_identical(settings.drop_identical),
             record: StageRecord::new(STAGE, settings),
             unmatched_fields: plan.file_options.parse.map.entries().map(|entry| entry.0).collect(),
             loader: FileLoader { settings: settings.clone(), plan, passthrough },
@@ -284,9 +288,14 @@ impl Source for IngestSource {
     }
 
     fn finish(self: Box<Self>) -> Result<Trailer> {
-        let Self { mut record, sorter, bad_rows, history, notes, times, .. } = *self;
+        let Self { mut record, loader, sorter, bad_rows, history, notes, times, .. } = *self;
         record.rows.discard(sorter.duplicates, "duplicates");
-        record.notes.extend(sorter.notes());
+        if loader.settings.drop_identical {
+            record.rows.discard(sorter.identical, "identical rows");
+        } else if sorter.identical > 0 {
+            record.results[IDENTICAL_ROWS] = sorter.identical.into();
+        }
+        record.notes.extend(sorter.notes(record.rows.kept));
         record.notes.extend(times.warnings());
         for mut kind in notes.into_values() {
             if kind.len() > MAX_NOTES_OF_A_KIND {

@@ -20,5 +20,5 @@ mod passthrough;
 mod reader;
 pub(crate) mod region;
 pub(crate) mod settings;
-mod sorting;
+pub(crate) mod sorting;
 pub(crate) mod sphere;

@@ -42,6 +42,11 @@ pub struct IngestSettings {
     #[arg(long)]
     pub keep_duplicates: bool,
 
+    /// Also drop the rows that repeat another's time, place and magnitude, whatever their ids
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub drop_identical: bool,
+
     /// Carry the files' other columns along
     #[arg(long)]
     pub keep_columns: bool,
@@ -143,6 +148,11 @@ pub(crate) struct IngestPlan {
 impl IngestSettings {
     pub(crate) fn check(&self) -> Result<IngestPlan> {
         BadRowLog::check(self.skip_bad_rows, self.bad_rows.as_deref())?;
+        if self.keep_duplicates && self.drop_identical {
+            return Err(Error::usage(
+                "give either --keep-duplicates or --drop-identical, not both",
+            ));
+        }
         let map = self.map.clone().unwrap_or_default();
         let times = TimeParser::new(self.time_format.as_deref(), self.timezone.as_deref())?;
         let files = ranges::expand(&self.files)?;

@@ -114,26 +114,50 @@ impl DuplicateFinder {
         losers
     }
 
-    /// Counts the surviving rows that agree with another in time, place and magnitude.
-    pub fn count_identical(&mut self, buffer: &SortBuffer, survivors: &[SortKey]) {
-        for keys in survivors.chunk_by(|a, b| a.time == b.time).filter(|keys| keys.len() > 1) {
-            let mut seen = HashSet::with_capacity(keys.len());
-            for key in keys {
-                let (events, row) = buffer.event(key);
-                let place = [events.latitudes[row], events.longitudes[row]].map(f64::to_bits);
-                if !seen.insert((place, events.magnitude(row).map(f64::to_bits))) {
-                    self.identical.add(key);
+    /// Returns the indices of the surviving rows that agree with an earlier one in time, place and
+    /// magnitude.
+    pub fn identical(buffer: &SortBuffer, survivors: &[SortKey]) -> Vec<usize> {
+        let (mut repeats, mut start) = (Vec::new(), 0);
+        for keys in survivors.chunk_by(|a, b| a.time == b.time) {
+            if keys.len() > 1 {
+                let mut seen = HashSet::with_capacity(keys.len());
+                for (index, key) in (start..).zip(keys) {
+                    let (events, row) = buffer.event(key);
+                    let place = [events.latitudes[row], events.longitudes[row]].map(f64::to_bits);
+                    if !seen.insert((place, events.magnitude(row).map(f64::to_bits))) {
+                        repeats.push(index);
+                    }
                 }
             }
+            start += keys.len();
         }
+        repeats
     }
 
-    pub fn notes(&self) -> Vec<String> {
+    pub fn keep_identical(&mut self, key: &SortKey) {
+        self.identical.add(key);
+    }
+
+    /// Describes the doubtful rows among the `events` that were kept.
+    pub fn notes(&self, events: u64) -> Vec<String> {
         let distant = format!(
             "rows that share an id and a minute with an event over {MAX_RELOCATION_KM} km away"
         );
         let identical = "possible duplicates, which repeat an event's time, place and magnitude \
                          under another id or none,";
-        self.distant.note(&distant).into_iter().chain(self.identical.note(identical)).collect()
+        let are_many = self.identical.0.is_some_and(|(count, _)| are_many_identical(count, events));
+        let identical = self.identical.note(identical).map(|note| match are_many {
+            true => format!(
+                "warning: {note}. So many can pass for bursts of earthquakes, and --drop-identical \
+                 drops them"
+            ),
+            false => note,
+        });
+        self.distant.note(&distant).into_iter().chain(identical).collect()
     }
+}
+
+/// Whether enough rows repeat another to distort a fit. The limits are heuristics.
+pub(crate) fn are_many_identical(identical: u64, events: u64) -> bool {
+    identical >= (events / 100).max(10)
 }

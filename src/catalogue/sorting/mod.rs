@@ -8,7 +8,7 @@
 //! `duplicates` decides which rows are the same event, and which of them survives.
 
 pub(crate) mod buffer;
-mod duplicates;
+pub(crate) mod duplicates;
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BinaryHeap, VecDeque};
@@ -36,6 +36,7 @@ const MAX_GATHERED: usize = 32 * BATCH_ROWS;
 #[derive(Default)]
 pub(super) struct Sorter {
     keep_duplicates: bool,
+    drops_identical: bool,
     finder: DuplicateFinder,
     buffer: SortBuffer,
     /// The earliest time and the number of each batch that has no keys yet.
@@ -52,6 +53,8 @@ pub(super) struct Sorter {
     /// The events that have been taken from the buffer but not yet returned.
     gathered: VecDeque<RecordBatch>,
     pub duplicates: u64,
+    /// The rows that repeat the time, place and magnitude of another, whether kept or dropped.
+    pub identical: u64,
 }
 
 impl Sorter {
@@ -65,9 +68,13 @@ impl Sorter {
         self
     }
 
-    /// Describes the rows that were kept although they may be duplicates.
-    pub fn notes(&self) -> Vec<String> {
-        self.finder.notes()
+    pub fn dropping_identical(self, drops_identical: bool) -> Self {
+        Self { drops_identical, ..self }
+    }
+
+    /// Describes the rows that were kept, among so many events, although they may be duplicates.
+    pub fn notes(&self, events: u64) -> Vec<String> {
+        self.finder.notes(events)
     }
 
     pub fn push(&mut self, batch: BufferedBatch) {
@@ -140,16 +147,32 @@ impl Sorter {
         self.sorted_until = until;
         self.released = self.sorted.partition_point(|key| key.time + DUPLICATE_WINDOW < until);
         if !self.keep_duplicates {
-            self.finder.count_identical(&self.buffer, &self.sorted[..self.released]);
+            self.settle_identical();
+        }
+    }
+
+    fn settle_identical(&mut self) {
+        let repeats = DuplicateFinder::identical(&self.buffer, &self.sorted[..self.released]);
+        self.identical += repeats.len() as u64;
+        if self.drops_identical {
+            self.released -= repeats.len();
+            self.remove(repeats);
+        } else {
+            repeats.iter().for_each(|&index| self.finder.keep_identical(&self.sorted[index]));
         }
     }
 
     fn drop_duplicates(&mut self, first_new: usize) {
-        let mut superseded = self.finder.superseded(&self.buffer, &self.sorted, first_new);
+        let superseded = self.finder.superseded(&self.buffer, &self.sorted, first_new);
+        self.duplicates += superseded.len() as u64;
+        self.remove(superseded);
+    }
+
+    /// Removes the keys at these indices of `sorted`.
+    fn remove(&mut self, mut superseded: Vec<usize>) {
         if superseded.is_empty() {
             return;
         }
-        self.duplicates += superseded.len() as u64;
         superseded.iter().for_each(|&index| self.buffer.release(&self.sorted[index..=index]));
         superseded.sort_unstable();
         let (mut superseded, mut indices) = (superseded.into_iter().peekable(), 0..);

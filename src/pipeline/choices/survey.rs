@@ -1,7 +1,7 @@
 //! Reads the places and magnitudes of a catalogue's earthquakes, for the choice of settings.
 //!
 //! It gets past two faults that `ingest` stops at, and says so: a few unreadable rows, and a table
-//! without a column of magnitudes.
+//! without a column of magnitudes. It also drops identical rows where they are many.
 
 use std::path::Path;
 
@@ -9,8 +9,9 @@ use crate::analysis::run_folder::ChosenSetting;
 use crate::catalogue::columns::header::NO_MAGNITUDE_COLUMN;
 use crate::catalogue::event_type::may_be_earthquake;
 use crate::catalogue::events::Events;
-use crate::catalogue::ingest::ingest;
+use crate::catalogue::ingest::{IDENTICAL_ROWS, ingest};
 use crate::catalogue::settings::IngestSettings;
+use crate::catalogue::sorting::duplicates::are_many_identical;
 use crate::catalogue::sphere::LatLon;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::provenance::RowCounts;
@@ -87,7 +88,19 @@ impl Survey {
                 magnitude: events.magnitude(row),
             }));
         }
-        Ok(table.finish()?.provenance.stages.pop().unwrap_or_default().rows)
+        let record = table.finish()?.provenance.stages.pop().unwrap_or_default();
+        let identical = record.results[IDENTICAL_ROWS].as_u64().unwrap_or(0);
+        if !are_many_identical(identical, record.rows.kept) {
+            return Ok(record.rows);
+        }
+        let reason = format!(
+            "Of the {} events, {identical} repeat the time, place and magnitude of another, and \
+             could pass for bursts of earthquakes.",
+            record.rows.kept
+        );
+        self.reasons.push(ChosenSetting::new("drop_identical", true.to_string(), &reason));
+        self.ingest.drop_identical = true;
+        self.load(skip_bad_rows)
     }
 }
 

@@ -204,10 +204,14 @@ pub(crate) fn summary(fit: &ReportedFit) -> Result<String> {
     }
     let (noun, mut text) = (fit.grouping.noun(), String::new());
     if let Some((score, _, noun)) = seed_agreement(fit)? {
-        text += &format!("Another seed gives {} {noun}s. ", grade(score).1);
+        text += &format!("On the whole, another seed gives {} {noun}s. ", grade(score).1);
     }
     if let Some(score) = fit.checks.value(Measure::ShiftedGridNmi) {
         text += &format!("A shifted grid gives {} {noun}s. ", grade(score).1);
+    }
+    let [_, (mostly, ..), ..] = GRADES;
+    if let Some(score) = fit.checks.value(Measure::Agreement).filter(|&score| score < mostly) {
+        text += &format!("A separate method of finding sequences agrees only at {score:.2} of 1. ");
     }
     if fit.checks.value(Measure::Activity).is_some_and(|share| share >= MOSTLY_ACTIVITY) {
         text += &format!(

@@ -119,3 +119,22 @@ fn a_few_dates_far_from_all_the_others_get_a_warning() {
         assert_eq!(found.and_then(|rest| rest.split(';').next()), expected);
     }
 }
+
+#[test]
+fn many_identical_rows_get_a_warning_and_can_be_dropped() {
+    let sandbox = Sandbox::new();
+    sandbox.run("simulate catalogue --events 20000 -o all.csv").succeeds();
+    let without_ids = "cut -d, -f2- all.csv > once.csv";
+    let repeated = "awk 'NR > 1 && NR % 20 == 0 { print } { print }' once.csv > twice.csv";
+    sandbox.shell(&format!("{without_ids}; {repeated}")).succeeds();
+    let expected = sandbox.run("ingest once.csv --to csv").text();
+    let kept = sandbox.run("ingest twice.csv --to csv").says("kept 21000");
+    kept.says("warning: possible duplicates").says("--drop-identical");
+    for flags in ["", "--ordered"] {
+        let outcome = sandbox.run(&format!("ingest twice.csv --drop-identical {flags} --to csv"));
+        assert!(outcome.says("identical rows: 1000").text() == expected);
+    }
+    sandbox.run("ingest twice.csv --drop-identical --keep-duplicates").fails(2, "not both");
+    sandbox.run("init twice.csv -o p.toml").succeeds();
+    assert!(sandbox.read_text("p.toml").contains("drop_identical = true"));
+}
