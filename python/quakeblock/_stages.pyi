@@ -572,6 +572,7 @@ def ingest(
     *catalogues: Events | Sequence[Events],
     ordered: bool = False,
     keep_duplicates: bool = False,
+    drop_identical: bool = False,
     keep_columns: bool = False,
     ignore_row_count: bool = False,
     skip_bad_rows: bool = False,
@@ -628,6 +629,9 @@ def ingest(
         memory.
     keep_duplicates
         Keep rows that repeat an id within a minute.
+    drop_identical
+        Also drop the rows that repeat another's time, place and magnitude, whatever their
+        ids.
     keep_columns
         Carry the files' other columns along.
     ignore_row_count
@@ -796,6 +800,7 @@ def run(
     output: Path = "out",
     ordered: bool = False,
     keep_duplicates: bool = False,
+    drop_identical: bool = False,
     keep_columns: bool = False,
     ignore_row_count: bool = False,
     skip_bad_rows: bool = False,
@@ -861,6 +866,9 @@ def run(
         memory.
     keep_duplicates
         Keep rows that repeat an id within a minute.
+    drop_identical
+        Also drop the rows that repeat another's time, place and magnitude, whatever their
+        ids.
     keep_columns
         Carry the files' other columns along.
     ignore_row_count
