@@ -161,6 +161,14 @@ fn marginal_probabilities_tell_which_vertices_are_in_their_planted_cluster() {
         let right = clusters.chunks(200).map(majority).sum::<usize>() as f64;
         let expected: f64 = marginals.iter().sum();
         let variance: f64 = marginals.iter().map(|p| p * (1.0 - p)).sum();
+        assert!(
+            BTreeSet::from_iter(&clusters).iter().all(|k| clusters
+                .iter()
+                .filter(|own| own == k)
+                .count()
+                > 150),
+            "{model}"
+        );
         assert!(right < 790.0, "{model}: the graph leaves no doubt");
         assert_near(expected, right, 3.0 * variance.sqrt());
 

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::spectral_start::{self, SpectralStart};
+use super::spectral_start;
 use super::{PartitionSearch, RestartSpec, Scores, SearchResult};
 use crate::random::Random;
 use crate::sbm::graph::Graph;
@@ -49,14 +49,22 @@ impl MicrocanonicalSearch<'_> {
         if spec.warm_start.is_some() && self.clusters.contains(&start.clusters()) {
             return (if length(&found) > at_start { start.clone() } else { found }, false);
         }
-        let is_forced = found.clusters() == *self.clusters.start()
-            && spectral_start::tiny_cluster(&found).is_some();
-        let spectral = is_forced
-            .then(|| spectral_start::propose(self.graph, &found, &self.clusters, length, random));
-        match spectral.flatten() {
-            Some(SpectralStart { partition, is_preferred: true }) => (partition, true),
-            _ => (found, false),
-        }
+        self.real_division(model, &found, random).map_or((found, false), |groups| (groups, true))
+    }
+
+    /// Returns the graph's spectral groups, if `found` has a tiny cluster only to reach the least
+    /// number of clusters allowed while the graph has that many groups.
+    fn real_division(
+        &self,
+        flat: &MicrocanonicalDcsbm,
+        found: &Partition,
+        random: &mut Random,
+    ) -> Option<Partition> {
+        spectral_start::tiny_cluster(found)
+            .filter(|_| found.clusters() == *self.clusters.start())?;
+        let length = |partition: &Partition| description_length(flat, self.graph, partition);
+        let start = spectral_start::propose(self.graph, found, &self.clusters, length, random)?;
+        start.is_preferred.then_some(start.partition)
     }
 }
 
@@ -73,12 +81,12 @@ impl PartitionSearch for MicrocanonicalSearch<'_> {
             return SearchResult::new(self.merge_split(model).conditionals(&found), true);
         }
         // The flat model finds the large clusters sooner, but would merge those of a warm start.
-        let (start, is_final) = match spec.warm_start {
-            Some(_) => (start, false),
-            None => {
-                let (flat, quick) =
-                    (MicrocanonicalDcsbm::new(graph), RestartSpec { effort: 0.0, ..spec });
-                self.flat_search(&flat, &start, quick, random, &mut Trace::default())
+        let flat = spec.warm_start.is_none().then(|| MicrocanonicalDcsbm::new(graph));
+        let (start, is_final) = match &flat {
+            None => (start, false),
+            Some(flat) => {
+                let quick = RestartSpec { effort: 0.0, ..spec };
+                self.flat_search(flat, &start, quick, random, &mut Trace::default())
             }
         };
         let hierarchy = spec.warm_start.and_then(|start| start.hierarchy.clone());
@@ -90,6 +98,12 @@ impl PartitionSearch for MicrocanonicalSearch<'_> {
             true => (search.conditionals(&start), Some(hierarchy)),
             false => search.run_nested((&start, &hierarchy), spec.effort, random, trace),
         };
+        // The annealing can dissolve weak groups that the quick search had kept.
+        let groups =
+            flat.and_then(|flat| self.real_division(&flat, &memberships.map_partition(), random));
+        let (memberships, hierarchy) = groups.map_or((memberships, hierarchy), |groups| {
+            (search.conditionals(&groups), Some(Hierarchy::flat(groups.clusters())))
+        });
         SearchResult { hierarchy, ..SearchResult::new(memberships, true) }
     }
 
