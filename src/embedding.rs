@@ -6,6 +6,7 @@ use arrow::array::RecordBatch;
 
 pub use crate::catalogue::ingest::ingest_with_tables;
 pub use crate::cli::exit_status;
+pub use crate::cli::output::print_summary;
 pub use crate::cli::run::RunInputs;
 pub use crate::monitor::{LogLine, Monitor};
 
@@ -14,7 +15,7 @@ use crate::error::{Result, in_stage};
 use crate::fit::{Fit, store};
 use crate::io::graph_formats::settings::EdgeFileSettings;
 use crate::io::loaded_table::LoadedTable;
-use crate::io::provenance::{PROVENANCE_KEY as KEY, Provenance};
+use crate::io::provenance::PROVENANCE_KEY as KEY;
 use crate::io::table::{Table, Trailer};
 
 /// The key of a schema's metadata that holds the provenance.
@@ -22,11 +23,6 @@ pub const PROVENANCE_KEY: &str = KEY;
 
 /// The tables of a folder, each under its file's name.
 pub type FolderTables = Vec<(String, Table)>;
-
-/// Logs the summary line and the warnings of the last stage, as the command does.
-pub fn log_summary(provenance: &Provenance) {
-    provenance.stages.last().into_iter().for_each(|record| record.report(None));
-}
 
 /// Marks a table in memory as edges, as [`Table::open_edges`] marks a file.
 ///

@@ -71,7 +71,7 @@ class Keyword:
             return f"{self.word}=True {following}".rstrip()
         if not following or following.startswith("<"):
             return quote + self.word + quote
-        if following not in self.choices and re.fullmatch(r"[a-z']+|--.*", following):
+        if following not in self.choices and re.fullmatch(r"[a-z']+", following):
             return f"{quote}{self.word}{quote} {following}"
         is_bare = re.fullmatch(r"-?[\d.]+|[A-Z]+|['\"].*", following)
         return f"{self.word}={following}" if is_bare else f'{self.word}="{following}"'

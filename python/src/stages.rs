@@ -68,7 +68,7 @@ impl Output {
     fn tables(tables: FolderTables) -> Result<Self> {
         let read = |(name, table)| Ok((name, Batches::collect(table)?));
         let tables: Vec<(String, Batches)> = tables.into_iter().map(read).collect::<Result<_>>()?;
-        tables.first().inspect(|(_, rows)| embedding::log_summary(&rows.parsed_provenance()));
+        tables.first().inspect(|(_, rows)| embedding::print_summary(&rows.parsed_provenance()));
         Ok(Self(tables, Vec::new()))
     }
 
@@ -150,7 +150,7 @@ impl Stage {
             }),
             "merge" => stage(|mut it, NoSettings {}| {
                 let folder = it.path()?;
-                embedding::log_summary(&qb::merge(&it.each(Inputs::path)?, folder)?);
+                embedding::print_summary(&qb::merge(&it.each(Inputs::path)?, folder)?);
                 Ok(Output::default())
             }),
             "describe" => stage(|mut it, settings| {

@@ -17,7 +17,7 @@ mod init;
 mod manual;
 mod merge;
 mod network;
-mod output;
+pub(crate) mod output;
 mod overwrite;
 mod predict;
 mod preview;

@@ -130,7 +130,7 @@ impl Write for RawStdout {
 }
 
 /// Prints the summary line of the stage that has just ended, which accounts for every row.
-pub(super) fn print_summary(provenance: &Provenance) {
+pub fn print_summary(provenance: &Provenance) {
     provenance.stages.last().into_iter().for_each(|record| record.report(None));
 }
 

@@ -147,11 +147,11 @@ impl Sorter {
         self.sorted_until = until;
         self.released = self.sorted.partition_point(|key| key.time + DUPLICATE_WINDOW < until);
         if !self.keep_duplicates {
-            self.settle_identical();
+            self.drop_or_note_identical();
         }
     }
 
-    fn settle_identical(&mut self) {
+    fn drop_or_note_identical(&mut self) {
         let repeats = DuplicateFinder::identical(&self.buffer, &self.sorted[..self.released]);
         self.identical += repeats.len() as u64;
         if self.drops_identical {
@@ -169,16 +169,16 @@ impl Sorter {
     }
 
     /// Removes the keys at these indices of `sorted`.
-    fn remove(&mut self, mut superseded: Vec<usize>) {
-        if superseded.is_empty() {
+    fn remove(&mut self, mut removed: Vec<usize>) {
+        if removed.is_empty() {
             return;
         }
-        superseded.iter().for_each(|&index| self.buffer.release(&self.sorted[index..=index]));
-        superseded.sort_unstable();
-        let (mut superseded, mut indices) = (superseded.into_iter().peekable(), 0..);
+        removed.iter().for_each(|&index| self.buffer.release(&self.sorted[index..=index]));
+        removed.sort_unstable();
+        let (mut removed, mut indices) = (removed.into_iter().peekable(), 0..);
         self.sorted.retain(|_| {
             let index = indices.next();
-            superseded.next_if(|&next| Some(next) == index).is_none()
+            removed.next_if(|&next| Some(next) == index).is_none()
         });
     }
 }
